@@ -35,10 +35,16 @@ _BEAT_STANDS_S = 5.0  # a few packets, or two of the slowest beats
 
 
 class PulseScreen:
+    """A pulse that is no guide to effort has no usual maximum or pace of change to be held to."""
+
     def __init__(self, wearer: Wearer) -> None:
         self.fault: str | None = None
+        self.doubted_bpm: float | None = None  # not believed, but a rate that a heart can have
         self.has_beats = False  # intervals between beats came with this second's rate
-        self._ceiling_bpm = min(MAX_BPM, max_hr_bpm(wearer) + MARGIN_BPM)
+        self._highest_bpm = min(MAX_BPM, max_hr_bpm(wearer) + MARGIN_BPM)
+        self._jump_bpm = JUMP_BPM
+        if wearer.ignore_pulse:
+            self._highest_bpm, self._jump_bpm = MAX_BPM, math.inf
         self._too_high_s = 0
         self._believed: Point | None = None
         self._beats_s: deque[float] = deque()
@@ -49,19 +55,21 @@ class PulseScreen:
         self._beats_s.extend(times_s[rr_ms > 0].tolist())
 
     def __call__(self, pulse: Point | None) -> float | None:
-        self.fault, self.has_beats = None, False
+        self.fault, self.doubted_bpm, self.has_beats = None, None, False
         if pulse is None:
             return None
         while self._beats_s and self._beats_s[0] <= pulse.time_s:
             self._beat_s = self._beats_s.popleft()
-        change_s = 1 if pulse.value > self._ceiling_bpm else -1
+        change_s = 1 if pulse.value > self._highest_bpm else -1
         self._too_high_s = min(max(self._too_high_s + change_s, 0), _MOST_TOO_HIGH_S)
-        if not MIN_BPM <= pulse.value <= self._ceiling_bpm:
+        if not MIN_BPM <= pulse.value <= self._highest_bpm:
             self.fault = TOO_HIGH if self._too_high_s > _SPIKE_S else None
+            self.doubted_bpm = pulse.value if MIN_BPM <= pulse.value <= MAX_BPM else None
             return None
         if self._believed:
-            allowed_bpm = JUMP_BPM + CHANGE_BPM_S * (pulse.time_s - self._believed.time_s)
+            allowed_bpm = self._jump_bpm + CHANGE_BPM_S * (pulse.time_s - self._believed.time_s)
             if abs(pulse.value - self._believed.value) > allowed_bpm:
+                self.doubted_bpm = pulse.value
                 return None
         if not self._believed or pulse.value != self._believed.value:
             self._changed_s = pulse.time_s

@@ -26,14 +26,20 @@ class Channel(StrEnum):
     ALTITUDE_M = "altitude_m"
     CADENCE_SPM = "cadence_spm"  # steps, not strides
     RR_MS = "rr_ms"  # from one heartbeat to the next, timed at the later
-    SPEED_M_S = "speed_m_s"  # over the ground, as a watch or a receiver measured it
+    SPEED_M_S = "speed_m_s"  # over the ground by a watch or a receiver, or a treadmill's
     LATITUDE_DEG = "latitude_deg"  # a fix is a latitude and a longitude with the same time
     LONGITUDE_DEG = "longitude_deg"
     GPS_ALTITUDE_M = "gps_altitude_m"  # a receiver's own height, used when there is no other
+    COUNTS = "counts"  # ActiGraph's, of the second that begins at that time; axis 1 is vertical
+    GRADE_PCT = "grade_pct"  # a treadmill's, whose belt runs at `SPEED_M_S`
+
+    @property
+    def is_acceleration(self) -> bool:
+        return self in (Channel.ACCEL_G, Channel.CHEST_ACCEL_G)
 
     @property
     def has_axes(self) -> bool:
-        return self in (Channel.ACCEL_G, Channel.CHEST_ACCEL_G)
+        return self.is_acceleration or self is Channel.COUNTS
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +59,7 @@ class Block:
 
     channel: Channel
     times_s: Floats  # shape (n,), increasing
-    values: Floats  # shape (n, 3) for acceleration, otherwise (n,)
+    values: Floats  # shape (n, 3) for a channel that has axes, otherwise (n,)
     lost: int = 0  # samples known to be lost since the block before
 
     def __len__(self) -> int:

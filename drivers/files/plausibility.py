@@ -52,18 +52,18 @@ class Screen:
 
     def add(self, block: Block, member: Member, *, is_last: bool) -> None:
         if block.channel in self.judged:
-            if block.channel.has_axes and block.channel not in self.impossible:
+            if block.channel.is_acceleration and block.channel not in self.impossible:
                 self._watch_unit(block, member)
             return
-        if block.channel.has_axes:
+        if block.channel.is_acceleration:
             # The zeros of a sensor that has yet to wake say nothing of its unit.
             alive = block.values.any(axis=1)
             block = Block(block.channel, block.times_s[alive], block.values[alive])
         first = self._first[block.channel] = joined(self._first.get(block.channel), block)
-        enough = _ENOUGH_ACCELERATION if block.channel.has_axes else _ENOUGH_SAMPLES
+        enough = _ENOUGH_ACCELERATION if block.channel.is_acceleration else _ENOUGH_SAMPLES
         if len(first) >= (2 if is_last else enough):
             self.judged.add(block.channel)
-            judge = _acceleration_fault if block.channel.has_axes else _slow_fault
+            judge = _acceleration_fault if block.channel.is_acceleration else _slow_fault
             with np.errstate(all="ignore"):
                 if fault := judge(self._first.pop(block.channel), member):
                     self.impossible[block.channel] = member.error(fault)
@@ -73,7 +73,7 @@ class Screen:
         if block.channel not in self.impossible:
             return block
         keep = np.zeros(len(block), bool)
-        if not block.channel.has_axes:
+        if not block.channel.is_acceleration:
             _, lowest, highest, _ = _POSSIBLE[block.channel]
             keep = (lowest <= block.values) & (block.values <= highest)
         return Block(block.channel, block.times_s[keep], block.values[keep])

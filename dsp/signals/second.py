@@ -82,7 +82,7 @@ class SignalStage:
         self._elapsed_s = elapsed_s
         self._newest_s = dict.fromkeys(Channel, -math.inf)
         self._complete_s = -math.inf
-        self._motions = {c: MotionStage(elapsed_s) for c in Channel if c.has_axes}
+        self._motions = {c: MotionStage(elapsed_s) for c in Channel if c.is_acceleration}
         self._pressure, self._hr, self._cadence = SlowChannel(), SlowChannel(), SlowChannel()
         self._altitude, self._gps_altitude = SlowChannel(MAX_BRIDGE_S), SlowChannel(MAX_BRIDGE_S)
         self._gait = GaitStage()

@@ -31,6 +31,8 @@ DECIMALS = {
     Channel.LATITUDE_DEG: 7,
     Channel.LONGITUDE_DEG: 7,
     Channel.GPS_ALTITUDE_M: 2,
+    Channel.COUNTS: 3,  # an epoch's are shared out among its seconds
+    Channel.GRADE_PCT: 2,
 }
 
 _HEADER = struct.Struct("<16sI")  # the channel's name, and its count of samples

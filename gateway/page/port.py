@@ -58,6 +58,8 @@ class Status:
     is_view: bool = False  # it shows a data folder, and records nothing
     max_size_mb: float | None = None  # of the log
     route: RouteStatus | None = None  # None with no stored tour
+    doubted_hr_bpm: float | None = None  # as in a reading, and between hikes too
+    takes_commands: bool = False  # a leader may start a workout at any time
 
 
 class Gateway(Protocol):
@@ -197,6 +199,30 @@ class TourActions(Protocol):
     async def set_back_by(self, followed_id: str, unix_s: int | None) -> None: ...
 
     async def set_place(self, followed_id: str, along_m: float) -> None: ...
+
+
+class CheckActions(Protocol):
+    """The guided check of the sensors. Its views and answers are in `gateway.doctor.guided`."""
+
+    def view(self) -> Mapping[str, Any] | None:
+        """Of the check under way, or else the last one since the service started."""
+
+    async def begin(self) -> None:
+        """Unless one is under way."""
+
+    async def answer(self, turn: str, answer: str, stairs: int | None = None) -> None:
+        """Ignored unless `turn` is the view's, so that a phone which is behind changes nothing."""
+
+    def file(self) -> bytes:
+        """The zip that a finished check ends in."""
+
+
+@runtime_checkable
+class Checking(Protocol):
+    """A `Gateway` that has sensors to check."""
+
+    @property
+    def check(self) -> CheckActions: ...
 
 
 @runtime_checkable

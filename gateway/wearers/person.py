@@ -24,6 +24,7 @@ class _Coaching:
     slow_s: int | None = None
     weekly_fast_min: int | None = None
     hr_ceiling_bpm: int | None = None
+    ceiling_ml_kg_min: float | None = None  # of a steady climb
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,6 +32,7 @@ _LABELS = {
     "slow_s": "A slow phase",
     "weekly_fast_min": "The weekly goal",
     "hr_ceiling_bpm": "The pulse ceiling",
+    "ceiling_ml_kg_min": "The ceiling",
 }
 
 

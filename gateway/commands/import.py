@@ -25,13 +25,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="PATH",
         help="a file that `replay` reads, a folder of them, a Strava or Garmin export, another "
-        "data folder, or a backup",
+        "data folder, or a backup; a path may lead into a zip, as export.zip/activities/3.gpx",
     )
     options.add_data_dir_option(parser)
     parser.add_argument(
         "--wearer",
         metavar="NAME",
         help="whose they are; a new name adds a wearer (default: the one chosen on the page)",
+    )
+    parser.add_argument(
+        "--list-left-out",
+        action="store_true",
+        help="name each file that is left out, with its reason, however many there are",
     )
     options.add_wearer_options(parser, needed=False)
 
@@ -46,18 +51,19 @@ def run(arguments: argparse.Namespace) -> int:
         with _bar() as progress:
             importer.run(arguments.paths, progress)
     except BaseException:
-        if report.stored or report.unreached.count or report.refused.count:
-            _tell(report)
+        if any(report.counts().values()):
+            _tell(report, arguments.list_left_out)
         raise
-    _tell(report)
-    return 2 if report.refused.count else 0
+    _tell(report, arguments.list_left_out)
+    return 2 if report.refusals() else 0
 
 
-def _tell(report: Report) -> None:
+def _tell(report: Report, in_full: bool) -> None:
     for line in (*report.warnings.after(""), *(f"vo2-gateway: {r}" for r in report.refusals())):
         print(line, file=sys.stderr)
     with output(None) as out:
-        print(*report.lines(), sep="\n", file=out)
+        for line in report.lines(report.left_out_lines(in_full=in_full)):
+            print(line, file=out)
 
 
 @contextmanager

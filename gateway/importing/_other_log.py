@@ -55,7 +55,8 @@ class OtherLog:
             return
         self._restore_tour()
         self._report.notes += joining.notes
-        self._report.refused.add(*joining.refusals)
+        for why in joining.refusals:
+            self._report.refuse(self._label, why)
         source = sqlite3.connect(self._copy / schema.FILE_NAME)
         with closing(source), LogReader(self._copy) as theirs:
             sessions = [hike["session"] for hike in theirs.sessions()]
@@ -132,12 +133,12 @@ class OtherLog:
             namesakes = [other for other in ours.numbered(number) if other not in poorer]
         if same:
             as_other = "" if same == session else f", as {same}"
-            self._report.skip(f"{label}: it is stored already{as_other}")
+            self._report.skip(label, f"it is stored already{as_other}")
             return
         self._history.add(source, session, wearer_id, self._origin, poorer)
         instead = f", in place of the poorer {', '.join(poorer)}" if poorer else ""
         shared = f"; {namesakes[0]} has its number too, so give both in full" if namesakes else ""
-        self._report.stored[session] = f"{label}, {when(hike.start)}{instead}{shared}"
+        self._report.store(label, session, f"{label}, {when(hike.start)}{instead}{shared}")
 
     def _same_and_poorer(
         self, hike: StoredHike, wearer_id: str, theirs: LogReader, ours: LogReader

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Protocol
 from drivers.errors import InputError
 from drivers.files import limits
 from drivers.files.containers.archives import Archives, unpack
-from drivers.files.containers.members import Member, may_be_data, members_of, on_disk
+from drivers.files.containers.members import Member, is_hidden, is_media, members_of, on_disk
 
 
 class Place(Protocol):
@@ -28,7 +28,7 @@ class Place(Protocol):
     def child(self, name: str) -> "Place | None": ...
 
     def children(self) -> Iterator["Place"]:
-        """By name, without hidden files and media."""
+        """By name, without hidden files."""
 
     def member(self) -> Member:
         """Of a file."""
@@ -63,7 +63,7 @@ class OnDisk:
         for name in sorted(os.listdir(self.path)):  # noqa: PTH208
             path = self.path / name
             # A link to a folder may lead in a circle.
-            if may_be_data(Path(name)) and not (path.is_symlink() and path.is_dir()):
+            if not is_hidden(name) and not (path.is_symlink() and path.is_dir()):
                 yield self._below(name)
 
     def _below(self, name: str) -> "OnDisk":
@@ -117,7 +117,7 @@ class InZip:
         if not self.is_folder:
             return [self.member()]
         found: list[Member] = []
-        for child in self.children():
+        for child in data_in(self):
             found += child.members(opened)
             if len(found) > limits.MAX_FILES:
                 too_many = f"it holds over {limits.MAX_FILES} files, which is the limit"
@@ -132,6 +132,17 @@ class InZip:
             self.copy_to(spare)
             return spare
         spare.mkdir()
-        for child in self.children():
+        for child in data_in(self):
             child.on_disk(spare / child.name)
         return spare
+
+
+def data_in(folder: Place) -> Iterator[Place]:
+    """Its children, but for pictures and sound."""
+    return (child for child in folder.children() if not is_media(child.name))
+
+
+def files_in(places: Iterable[Place]) -> Iterator[Place]:
+    """Those that are files, and the files at any depth of the others."""
+    for place in places:
+        yield from files_in(place.children()) if place.is_folder else [place]

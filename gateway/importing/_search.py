@@ -13,16 +13,16 @@ from drivers.errors import InputError
 from drivers.files import limits
 from drivers.files.activity import activity_of, is_on_foot
 from drivers.files.containers.archives import Archives
-from drivers.files.containers.members import ZIP_SIGNATURES
+from drivers.files.containers.members import ZIP_SIGNATURES, is_media
 from drivers.files.recording import recording_of
 from drivers.files.unread import NotARecordingError, UnreadFormatError
 from gateway.board import store as board
 from gateway.disk import mend_of
 from gateway.importing import _exports, _sensor_files
 from gateway.importing._candidate import Candidate, stem_of, suffix_of
-from gateway.importing._places import InZip, OnDisk, Place
+from gateway.importing._places import InZip, OnDisk, Place, data_in, files_in
 from gateway.importing._sensor_files import WATCH_SUFFIXES, polar_stem
-from gateway.importing.report import NO_ACTIVITY, NOT_ON_FOOT, Report
+from gateway.importing.report import Report
 from gateway.jobs.messages import Progress, held_warnings
 from gateway.log.schema import FILE_NAME as LOG_NAME
 from gateway.wearers.file import FILE_NAME as WEARERS_NAME
@@ -30,7 +30,8 @@ from gateway.wearers.file import FILE_NAME as WEARERS_NAME
 MOST_RECORDINGS = 20_000  # in one run, since each waits in memory for its turn
 _MOST_ZIPS_DEEP = 2
 _MOST_STRAYS = 1000  # of one suffix, that are opened and prove to be no recording
-_NOT_OPENED = f"Files not opened, since {_MOST_STRAYS:,} of their kind were no recording"
+_NOT_OPENED = f"it was not opened, since {_MOST_STRAYS:,} files of its kind were no recording"
+_NO_ACTIVITY = "it is no activity"
 _ACTIVITY_SUFFIXES = (*WATCH_SUFFIXES, ".zip")
 _RECORDING_SUFFIXES = (*_ACTIVITY_SUFFIXES, ".csv", ".tsv", ".xlsx")
 _OF_AN_OFFICE_FILE = "[Content_Types].xml"  # such a file is a zip too
@@ -62,6 +63,7 @@ class Search:
         self._progress = progress
         self._strays: list[tuple[str, str | None]] = []  # with why, if they look like recordings
         self._stray_suffixes = Counter[str]()
+        self._tops: dict[Place, InZip] = {}
 
     def through(self, paths: Sequence[Path]) -> None:
         """Files that are given from one folder may be one recording."""
@@ -72,9 +74,21 @@ class Search:
             if os.path.isdir(path):  # noqa: PTH112 - this one never raises
                 self._given([OnDisk(path, str(path))])
             else:
-                files[path.parent].append(OnDisk(path, str(path)))
+                with self._refusing(OnDisk(path, str(path))):
+                    files[path.parent].append(self._place_of(path))
         for places in files.values():
             self._given(sorted(places, key=lambda place: place.name))
+
+    def _place_of(self, path: Path) -> Place:
+        """A path may lead into a zip, as those in the report do."""
+        outer = next(filter(os.path.isfile, path.parents), path)
+        place: Place = OnDisk(outer, str(outer))
+        for name in path.relative_to(outer).parts:
+            is_zip = not place.is_folder and place.member().head[:4] in ZIP_SIGNATURES
+            if not (inner := (self._top_of(place) if is_zip else place).child(name)):
+                raise InputError(f"{path}: there is no such file; check the path")
+            place = inner
+        return place
 
     def _given(self, places: list[Place]) -> None:
         try:
@@ -117,7 +131,7 @@ class Search:
 
     def _in_folder(self, folder: Place, within: _Within) -> None:
         if isinstance(folder, OnDisk) and os.path.realpath(folder.path) == self._data_dir:
-            self._report.skip(f"{folder.label}: it is the data folder itself")
+            self._report.notes.append(f"{folder.label} is the data folder itself.")
         elif folder.child(LOG_NAME) or folder.child(WEARERS_NAME):
             self._add_data_folder(folder)
         elif folder.child(board.FILE_NAME):
@@ -127,11 +141,13 @@ class Search:
         ):
             listed = _exports.strava_list(table.member())
             self._among(activities.children(), within._replace(listed=listed))
+            for other in files_in(one for one in folder.children() if one != activities):
+                self._leave(other.label, _NO_ACTIVITY)
         elif folder.name == _exports.GARMIN_FOLDER or folder.child(_exports.GARMIN_FOLDER):
             self._among(folder.children(), within._replace(listed={}))
-        elif not (first := list(islice(folder.children(), limits.MAX_FILES + 1))):
-            self._report.skip(f"{folder.label}: it holds no recording")
-        elif len(first) <= limits.MAX_FILES and _sensor_files.are_one_recording(first):
+        elif not any(folder.children()):
+            self._report.notes.append(f"{folder.label} is empty.")
+        elif _is_one_recording(folder):
             self._add_if_it_opens(Candidate(folder.label, (folder,), stem_of(folder.name)), within)
         else:
             self._among(folder.children(), within)
@@ -142,15 +158,17 @@ class Search:
             self.boards.append(own)
         others = (one for one in folder.children() if suffix_of(one.name) in _RECORDING_SUFFIXES)
         for place in others:  # such as an export, which may be any wearer's
-            self._report.skip(f"{place.label}: it lies in a data folder; give it by itself")
+            self._report.leave(place.label, "it lies in a data folder")
 
     def _file(self, place: Place, within: _Within) -> None:
         suffix, given = suffix_of(place.name), within.given
         if given and suffix not in _ACTIVITY_SUFFIXES:
+            if is_media(place.name):
+                return self._leave(place.label, "it is a picture, a video or a sound")
             if within.listed is not None:
-                return self._report.leave(given, NO_ACTIVITY)
+                return self._leave(place.label, _NO_ACTIVITY)
             if self._stray_suffixes[suffix] >= _MOST_STRAYS:
-                return self._report.leave(given, _NOT_OPENED)
+                return self._leave(place.label, _NOT_OPENED)
         if (member := place.member()).head[:4] in ZIP_SIGNATURES:
             return self._zip(place, within)
         name, sport = (within.listed or {}).get(place.name, (None, ""))
@@ -159,19 +177,19 @@ class Search:
             return self._add_if_it_opens(candidate, within)
         activity = activity._replace(name=name or activity.name, sport=sport or activity.sport)
         if given and not activity.is_activity:
-            return self._report.leave(given, NO_ACTIVITY)
+            return self._leave(place.label, _NO_ACTIVITY)
         if given and is_on_foot(activity.sport) is False:
-            return self._report.leave(given, NOT_ON_FOOT)
+            return self._report.leave(
+                place.label, f"its sport is {activity.sport}, which is not on foot"
+            )
         # In a bulk export, a file's name is only a number.
         stem = stem_of(place.name) if within.listed is None else ""
         start_s = activity.start_unix_s
         return self._add(Candidate(place.label, (place,), stem, start_s, activity, given))
 
     def _zip(self, place: Place, within: _Within) -> None:
-        path = place.on_disk(Path(mkdtemp(dir=self._scratch), "zip"))
-        top = InZip(self._archives, self._archives.add(path, place.label), "", place.label)
-        if top.child(_OF_AN_OFFICE_FILE):
-            book = OnDisk(path, place.label)
+        if (top := self._top_of(place)).child(_OF_AN_OFFICE_FILE):
+            book = OnDisk(self._archives.path_of(top.number), place.label)
             self._add_if_it_opens(Candidate(place.label, (book,), stem_of(place.name)), within)
         elif within.zips == _MOST_ZIPS_DEEP:
             raise InputError("it is a zip in a zip in a zip, past the limit; unpack it")
@@ -179,6 +197,17 @@ class Search:
             self._in_folder(
                 top, _Within(within.given or place.label, within.zips + 1, within.listed)
             )
+
+    def _top_of(self, place: Place) -> InZip:
+        """A zip as a folder."""
+        if place not in self._tops:
+            path = place.on_disk(Path(mkdtemp(dir=self._scratch), "zip"))
+            number = self._archives.add(path, place.label)
+            self._tops[place] = InZip(self._archives, number, "", place.label)
+        return self._tops[place]
+
+    def _leave(self, label: str, reason: str) -> None:
+        self._report.leave(label, reason, is_recording=False)
 
     def _add_files_of_one(self, places: list[Place]) -> None:
         names = [places[0].label, *(place.name for place in places[1:3])]
@@ -188,6 +217,7 @@ class Search:
     def _add_if_it_opens(self, candidate: Candidate, within: _Within) -> None:
         first, label = candidate.places[0], candidate.label
         with self._refusing(first, label), ExitStack() as opened:
+            self._report.made_of(label, (file.label for file in files_in(candidate.places)))
             try:
                 members = [member for one in candidate.places for member in one.members(opened)]
                 recording = recording_of(Path(label), members, opened)
@@ -215,7 +245,7 @@ class Search:
             if why and not is_export:
                 self._report.refuse(label, why)
             else:
-                self._report.skip(why or f"{label}: it is no recording")
+                self._leave(label, why or "it is no recording")
         self._strays.clear()
 
     @contextmanager
@@ -228,4 +258,9 @@ class Search:
                 text = text.replace(str(place.path), place.label)
             self._report.refuse(label or place.label, text)
         except OSError as error:
-            self._report.refuse(place.label, f"{error.strerror}; {mend_of(error)}")
+            self._report.refuse(label or place.label, f"{error.strerror}; {mend_of(error)}")
+
+
+def _is_one_recording(folder: Place) -> bool:
+    first = list(islice(data_in(folder), limits.MAX_FILES + 1))
+    return len(first) <= limits.MAX_FILES and _sensor_files.are_one_recording(first)

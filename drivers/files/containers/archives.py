@@ -12,13 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from drivers.errors import InputError
-from drivers.files.containers.members import _DAMAGE, Member, _check_size, _unreadable, may_be_data
+from drivers.files.containers.members import (
+    _DAMAGE,
+    Member,
+    _check_size,
+    _unreadable,
+    is_hidden,
+    is_media,
+)
 from drivers.files.containers.zip_list import ZipOfMany
 
 # Garmin's export has a few files for each day that a watch was worn.
 MAX_MEMBERS = 200_000
 _MOST_OPEN = 16
-_DEEPEST = 32  # folders within folders; what lies deeper is left out
+_DEEPEST = 32  # folders within folders; the rest of a deeper path is taken for its name
 # What `zipfile` needs to open a member.
 _FIELDS = ("header_offset", "flag_bits", "compress_type", "compress_size", "file_size", "CRC")
 
@@ -50,9 +57,12 @@ class Archives:
             if (count := count + 1) > MAX_MEMBERS:
                 raise OverflowError
             parts = [p for p in entry.filename.replace("\\", "/").split("/") if p.strip(".")]
-            if entry.is_dir() or not 0 < len(parts) <= _DEEPEST or not may_be_data(Path(*parts)):
+            if entry.is_dir() or not parts or any(map(is_hidden, parts)):
                 return
-            unpacked += entry.file_size  # `zipfile` gives no more of a member than it states
+            if len(parts) > _DEEPEST:
+                parts[_DEEPEST:] = ["\\".join(parts[_DEEPEST:])]
+            if not is_media(parts[-1]):  # which is never unpacked
+                unpacked += entry.file_size  # `zipfile` gives no more of a member than it states
             info = marshal.dumps([entry.orig_filename, *(getattr(entry, key) for key in _FIELDS)])
             for depth, name in enumerate(parts, 1):
                 row = (number, "/".join(parts[: depth - 1]), name, depth == len(parts) and info)
@@ -68,6 +78,9 @@ class Archives:
             raise _unreadable(label, error) from None
         _check_size(label, unpacked, path.stat().st_size)
         return number
+
+    def path_of(self, number: int) -> Path:
+        return self._paths[number]
 
     def names(self, number: int, folder: str) -> Iterator[tuple[str, bool]]:
         """In order, each with whether it is a folder."""

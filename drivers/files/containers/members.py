@@ -22,7 +22,7 @@ _GZIP, _OLD_EXCEL = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 ZIP_SIGNATURES = (b"PK\3\4", b"PK\5\6")  # the second begins an empty one
 _TAR_MARK_AT = 257
 _PROBE_BYTES = 2**21
-_MEDIA = (".jpg", ".jpeg", ".png", ".heic", ".mp4", ".m4a", ".caf", ".wav")
+_MEDIA = (".jpg", ".jpeg", ".png", ".heic", ".mp4", ".mov", ".m4a", ".caf", ".wav")
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error)
 
 
@@ -127,8 +127,15 @@ def _check_count(path: Path, count: int) -> None:
 
 def may_be_data(inner: PurePath) -> bool:
     """Not so a system's hidden files, or the pictures and sound that a phone records too."""
-    is_hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in inner.parts)
-    return not is_hidden and inner.suffix.lower() not in _MEDIA
+    return not any(map(is_hidden, inner.parts)) and not is_media(inner.name)
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX", "~$"))
+
+
+def is_media(name: str) -> bool:
+    return name.lower().endswith(_MEDIA)
 
 
 def _in_folder(folder: Path) -> Iterator[Member]:

@@ -37,7 +37,10 @@ class Uploads:
         return web.json_response(self._latest and self._routes.described(self._latest))
 
     async def _receive(self, request: web.Request) -> web.Response:
-        """The files are the parts of a form. They are the wearer's who is chosen as they come."""
+        """The files are the parts of a form. They are the wearer's who is chosen as they come.
+
+        Parts named `only` may follow, each a path within them. Then only those are imported.
+        """
         if request.content_type != "multipart/form-data":
             raise web.HTTPUnsupportedMediaType(text="Send multipart/form-data.")
         if request.content_length is None or request.content_length > MOST_BYTES:
@@ -71,14 +74,19 @@ class Uploads:
             folder = await asyncio.to_thread(held.enter_context, scratch(data_dir))
             if shutil.disk_usage(folder).free < 3 * size:  # they, unpacked, and as hikes
                 raise InputError("The disk has no room for these files; delete some hikes first.")
-            names = await self._save_files(request, folder)
-            job = Job("gateway.importing.importer:job", {**arguments, "paths": names}, folder)
+            paths = await self._save_files(request, folder)
+            job = Job("gateway.importing.importer:job", {**arguments, "paths": paths}, folder)
             return self._routes.jobs.start(job, held, takes_turn=False)
 
     async def _save_files(self, request: web.Request, folder: Path) -> list[str]:
+        """Gives the paths to import."""
         names: list[str] = []
+        only: list[str] = []
         parts = await request.multipart()
         while part := await asyncio.wait_for(parts.next(), _SILENT_S):
+            if isinstance(part, BodyPartReader) and part.name == "only":
+                only.append(await _path_within(part, names, len(only)))
+                continue
             if len(names) == MOST_FILES or not isinstance(part, BodyPartReader):
                 raise InputError(f"Send up to {MOST_FILES} files at a time, or one zip of them.")
             name = _safe_name(part.filename or "")
@@ -88,7 +96,16 @@ class Uploads:
                     await asyncio.to_thread(file.write, chunk)
         if not names:
             raise InputError("Choose a file first.")
-        return names
+        return only or names
+
+
+async def _path_within(part: BodyPartReader, names: list[str], count: int) -> str:
+    if count == MOST_FILES:
+        raise InputError(f"Choose up to {MOST_FILES} at a time.")
+    text = (await asyncio.wait_for(part.read_chunk(CHUNK_BYTES), _SILENT_S)).decode()
+    if text.partition("/")[0] not in names or "\0" in text:
+        raise InputError("That is not among the files that were sent; choose them again.")
+    return text
 
 
 def _safe_name(name: str) -> str:

@@ -65,14 +65,17 @@ def test_data_folders_backups_and_files_side_by_side_all_come_in(folders, tmp_pa
     written(tmp_path / "tree", a_gpx=gpx(0, 1), ride_gpx=gpx(1, 1, sport="cycling"), **others)
     written(tmp_path / "tree/phone/walk", **phone("phyphox"))
     written(tmp_path / "tree/pi-1", exported_gpx=gpx(2, 1))
-    assert both_ways(tmp_path / "tree", folders) == "7 stored, 3 skipped, 0 refused."
+    assert (
+        both_ways(tmp_path / "tree", folders)
+        == "8 stored (as 7 hikes), 0 skipped, 4 left out, 0 refused."
+    )
 
 
 def test_a_table_that_is_not_read_is_refused_unless_it_lies_beside_a_watchs_files(
     folders, tmp_path
 ):
     tree = written(tmp_path / "tree", list_csv=b"bread,cheese\n", way_kml=b"<kml/>", a_txt=b"hi")
-    assert both_ways(tree, folders, status=2) == "0 stored, 1 skipped, 2 refused."
+    assert both_ways(tree, folders, status=2) == "0 stored, 0 skipped, 1 left out, 2 refused."
 
 
 @pytest.mark.parametrize("app", ["phyphox", "Sensor Logger"])
@@ -89,7 +92,7 @@ def test_the_sensor_files_of_one_recording_make_one_hike(data, folders, tmp_path
     (hike,) = (hike for hike in hikes if hike["file"] == "Accelerometer.csv + Barometer.csv")
     got = data.records("export", hike["session"])[-1]
     assert got | {"session": expected["session"]} == expected
-    assert both_ways(tree, folders).startswith(f"{1 + len(beside)} stored, 0 skipped")
+    assert both_ways(tree, folders).startswith(f"{2 + len(beside)} stored (as {1 + len(beside)} ")
 
 
 def test_sensor_files_of_two_recordings_are_refused_but_two_of_one_sensor_are_two(data, tmp_path):
@@ -115,7 +118,7 @@ def test_a_backup_says_that_it_holds_an_unsalvaged_log_and_all_of_it_is_restored
     assert "damaged-1, that has not been salvaged" in caplog.text
     for source in (tmp_path / "backup.zip", data.path):
         told = (new := folders(f"from-{source.name}")).run("import", source)
-        assert "14 stored, 0 skipped, 0 refused" in told
+        assert "14 stored, 0 skipped, 0 left out, 0 refused" in told
         assert [hike["session"] for hike in new.hikes()] == sessions
 
 
@@ -123,7 +126,7 @@ def test_links_that_lead_in_a_circle_are_named_and_the_rest_is_stored(data, tmp_
     tree = written(tmp_path / "in", a_gpx=gpx(0, 1))
     (tree / "up").symlink_to(tree)
     (loop := tree / "loop.gpx").symlink_to("loop.gpx")
-    assert "1 stored, 0 skipped, 1 refused" in data.take(tree, status=2)
+    assert "1 stored, 0 skipped, 0 left out, 1 refused" in data.take(tree, status=2)
     assert "loop.gpx: this link leads nowhere" in data.errors
     data.take(loop, status=2)
     for words in (("backup",), ("export", "last", "--format=csv")):
@@ -143,7 +146,7 @@ def test_an_import_that_stops_early_names_what_it_did_not_reach(data, tmp_path, 
     assert data.take(tree, status=1).splitlines()[1:] == [
         f"Not reached: {tree}/b.gpx",
         f"Not reached: {tree}/c.gpx",
-        "1 stored, 0 skipped, 0 refused, 2 not reached.",
+        "1 stored, 0 skipped, 0 left out, 0 refused, 2 not reached.",
     ]
 
 
@@ -151,8 +154,8 @@ def test_many_files_of_one_kind_that_are_no_recording_are_only_counted(data, tmp
     monkeypatch.setattr(_search, "_MOST_STRAYS", 3)
     members = {f"{number}.json": b"{}" for number in range(10)} | {"z.gpx": gpx(0, 1)}
     told = data.take(zipped(tmp_path / "many.zip", members))
-    assert f"no recording, left in {tmp_path}/many.zip: 7" in told
-    assert "1 stored, 3 skipped" in told
+    assert told.count("it was not opened") == 7
+    assert "1 stored, 0 skipped, 10 left out" in told
     monkeypatch.setattr(_search, "MOST_RECORDINGS", 1)
     data.take(written(tmp_path / "in", a_gpx=gpx(1, 1), b_gpx=gpx(2, 1)), status=2)
     assert "which is the limit" in data.errors

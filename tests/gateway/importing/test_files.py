@@ -30,7 +30,7 @@ def test_a_folder_is_stored_in_date_order_and_only_once(data, tmp_path):
     files = {"a_gpx": gpx(8), "b_gpx": gpx(0, name="Lake &amp; hill"), "c_gpx": gpx(1)}
     folder = written(tmp_path / "in", **files, notes_txt=b"boots", cut_gpx=b"<gpx><trk")
     told = data.take(folder, status=2)
-    assert told.splitlines()[-1] == "3 stored, 1 skipped, 1 refused."
+    assert told.splitlines()[-1] == "3 stored, 0 skipped, 1 left out, 1 refused."
     assert "notes.txt: it is no recording" in told
     assert "cut.gpx" in data.errors
     hikes = data.hikes()
@@ -45,7 +45,7 @@ def test_a_folder_is_stored_in_date_order_and_only_once(data, tmp_path):
         ("2024-W20", 1),
     ]
     assert "<trkpt" in data.run("export", "1", "--format=gpx")
-    assert "0 stored, 4 skipped" in data.run("import", folder, status=2)  # the body is known now
+    assert "0 stored, 3 skipped" in data.run("import", folder, status=2)  # the body is known now
     assert data.hikes() == hikes
     assert not list(data.path.glob(".importing"))
 
@@ -94,7 +94,7 @@ def test_of_a_fit_and_a_gpx_the_richer_stays_with_the_name(data, folders, tmp_pa
 
 def test_of_two_copies_in_one_run_one_counts_as_stored(data, tmp_path):
     told = data.take(written(tmp_path / "in", a_gpx=gpx(), b_gpx=gpx(pulse=120)))
-    assert told.splitlines()[-1] == "1 stored, 1 skipped, 0 refused."
+    assert told.splitlines()[-1] == "1 stored, 1 skipped, 0 left out, 0 refused."
     assert [hike["file"] for hike in data.hikes()] == ["b.gpx"]
 
 
@@ -170,7 +170,7 @@ def test_from_stravas_export_come_the_activities_on_foot_by_name(data, tmp_path,
         "media/a.jpg": b"picture",
     }
     told = data.take(zipped(tmp_path / "export.zip", members))
-    assert f"Activities not on foot, left in {tmp_path}/export.zip: 2" in told
+    assert "1 stored, 0 skipped, 5 left out" in told
     assert [hike["name"] for hike in data.hikes()] == ["Morning Hike"]
 
 
@@ -181,7 +181,7 @@ def test_garmins_export_has_zips_inside_and_no_name_reaches_the_disk(data, folde
     members = {"DI_CONNECT/Uploaded/Part1.zip": inner, "DI_CONNECT/user.json": b"{}"}
     told = data.take(outer := zipped(tmp_path / "garmin.zip", members))
     assert days(data) == ["05-06", "05-07"]
-    assert f"Activities not on foot, left in {outer}: 1" in told
+    assert f"Left out {outer}/DI_CONNECT/Uploaded/Part1.zip/me_3.gpx: its sport is biking" in told
     assert not list(tmp_path.parent.rglob("out.gpx"))
     data.take(zipped(tmp_path / "deep.zip", {"a.zip": outer.read_bytes()}), status=2)
     assert "past the limit" in data.errors

@@ -66,7 +66,9 @@ def test_a_backup_restored_into_an_empty_folder_gives_the_same_exports(data, fol
         assert not any(archive.read(name) == b"secret" for name in archive.namelist())
 
     new = folders("new")
-    assert "4 stored, 0 skipped, 0 refused" in new.run("import", tmp_path / "backup.zip")
+    assert "4 stored, 0 skipped, 0 left out, 0 refused" in new.run(
+        "import", tmp_path / "backup.zip"
+    )
     assert exports(new, tmp_path) == exports(data, tmp_path)
     assert wearers(new).all() == wearers(data).all()
     assert wearers(new).chosen.id == anna

@@ -83,7 +83,9 @@ async def test_an_empty_folder_takes_a_wearer_and_then_files(view, phones, tmp_p
     fields = {"name": "Anna", **asdict(WEARER)}
     assert (await page.request.post(f"{page.url}api/wearers/add", data={"fields": fields})).ok
     await page.locator("#import-files").set_input_files(chosen(a_gpx=gpx(), b_fit=b"junk"))
-    await expect(page.locator("#import-note")).to_have_text("1 stored, 0 skipped, 1 refused.")
+    await expect(page.locator("#import-note")).to_have_text(
+        "1 stored, 0 skipped, 0 left out, 1 refused."
+    )
     await expect(page.locator("#import-results .error")).to_contain_text("Refused b.fit: this is")
     await expect(page.locator("#hike-list button")).to_have_count(1)
     assert len(records_of("sessions", f"--data-dir={tmp_path / 'data'}", "--wearer=Anna")) == 1
@@ -125,7 +127,9 @@ async def test_the_move_to_a_new_card_beside_a_hike_under_way(trail, phones, tmp
     page = await phones(f"{trail.url}#hikes")
     files = chosen(old_zip=(tmp_path / "old.zip").read_bytes())
     await page.locator("#import-files").set_input_files(files)
-    await expect(page.locator("#import-note")).to_have_text("1 stored, 0 skipped, 0 refused.")
+    await expect(page.locator("#import-note")).to_have_text(
+        "1 stored, 0 skipped, 0 left out, 0 refused."
+    )
     await trail.walk(30)
     await expect(page.locator("#whose option")).to_have_text(["Default", "Anna", "Everyone"])
     await trail.service.wearers.add({"name": "Ben", **asdict(WEARER)})
@@ -165,7 +169,9 @@ async def test_after_a_restore_the_page_and_its_jobs_have_the_same_wearer(trail,
     page, other = await phones(f"{trail.url}#hikes"), await phones(f"{trail.url}#hikes")
     files = page.locator("#import-files")
     await files.set_input_files(chosen(old_zip=(tmp_path / "old.zip").read_bytes()))
-    await expect(page.locator("#import-note")).to_have_text("1 stored, 0 skipped, 0 refused.")
+    await expect(page.locator("#import-note")).to_have_text(
+        "1 stored, 0 skipped, 0 left out, 0 refused."
+    )
     await trail.walk(3)
     await expect(page.locator("#import-whose")).to_have_text("They become Anna's hikes.")
 
@@ -173,7 +179,9 @@ async def test_after_a_restore_the_page_and_its_jobs_have_the_same_wearer(trail,
     await expect(page.locator("#import-note")).to_contain_text("you may close this page")
     await page.close()
     await other.reload()
-    await expect(other.locator("#import-note")).to_have_text("2 stored, 0 skipped, 0 refused.")
+    await expect(other.locator("#import-note")).to_have_text(
+        "3 stored (as 2 hikes), 0 skipped, 0 left out, 0 refused."
+    )
     await expect(other.locator("#import-results .notice").first).to_contain_text("cut.gpx")
     with LogReader(trail.rig.data_dir) as log:
         assert {log.body(h.summary["session"]).mass_kg for h in log.hikes(anna.id) if h.file} == {

@@ -14,8 +14,8 @@ from dsp.wearer import Wearer
 # Speed and grade are estimates, so a range is not left until it is left by this much.
 _SPEED_SLACK_KMH = 0.3
 _GRADE_SLACK_PCT = 2.0
-# Every model needs acceleration, and none remembers it for longer than Chen and Sun's. Of the other
-# inputs (height, pulse and grade), none remembers more than a minute, with both its ends.
+# Every model needs acceleration or counts, and none remembers them for longer than Chen and Sun's.
+# Of the other inputs (height, pulse and grade), none remembers more than a minute, with both ends.
 _MOTION_MEMORY_S, _OTHER_MEMORY_S = 180, 61
 _NO_VALUES: dict[ModelName, float | None] = dict.fromkeys(MODEL_NAMES)
 
@@ -57,11 +57,11 @@ class PublishedModels:
 
     def __call__(self, second: Second, effort: Effort | None) -> dict[ModelName, float | None]:
         """Gross mL/kg/min, or None for a model that lacks an input."""
-        self._motionless_s = 0 if second.motion else self._motionless_s + 1
+        self._motionless_s = 0 if second.counts else self._motionless_s + 1
         if self._motionless_s > _MOTION_MEMORY_S:
             self._skipped.append((second, effort))
             return _NO_VALUES.copy()
-        while self._skipped:  # acceleration is back, and the models catch up on the other inputs
+        while self._skipped:  # movement is back, and the models catch up on the other inputs
             self._run(*self._skipped.popleft())
         return self._run(second, effort)
 
@@ -74,7 +74,7 @@ class PublishedModels:
         if split := self._chen(second.motion):
             values["chen_linear"] = self._gross(self._chen_linear.active_kj_min(split))
             values["chen_nonlinear"] = self._gross(self._chen_nonlinear.active_kj_min(split))
-        if counts := self._counts(second.motion):
+        if counts := self._counts(second.counts):
             values["freedson"] = freedson.vo2_ml_kg_min(counts, mass_kg)
         if pulsed := self._chang(counts, second.hr_bpm, effort.grade_pct if effort else None):
             cpm, hr_bpm, grade_pct = pulsed

@@ -93,7 +93,7 @@ def fit_chang(trial: Trial, model: str, published: chang.Regression, *, reserve:
     """One regression for each of the paper's grades, on the walking done near that grade."""
     counts, window = freedson.LastMinute(), chang.LastMinute()
     inputs = [
-        window(counts(second.motion), second.hr_bpm, effort and effort.grade_pct)
+        window(counts(second.counts), second.hr_bpm, effort and effort.grade_pct)
         for second, effort in zip(trial.seconds, trial.efforts, strict=True)
     ]
     # The paper's equations say nothing of rest.

@@ -29,7 +29,7 @@ class Row(NamedTuple):
 class Regression:
     rows: tuple[Row, Row, Row]  # at `GRADES_PCT`
 
-    def vo2_ml_kg_min(
+    def kcal_kg_min(
         self, vector_cpm: float, mass_kg: float, beats: float, grade_pct: float
     ) -> float:
         """Interpolated between the rows; beyond them the end row holds."""
@@ -37,7 +37,13 @@ class Regression:
         lower = min(int(place), 1)
         below = self.rows[lower].kcal_kg_min(vector_cpm, mass_kg, beats)
         above = self.rows[lower + 1].kcal_kg_min(vector_cpm, mass_kg, beats)
-        return max(body.vo2_ml_kg_min(below + (place - lower) * (above - below), 1.0), 0.0)
+        return below + (place - lower) * (above - below)
+
+    def vo2_ml_kg_min(
+        self, vector_cpm: float, mass_kg: float, beats: float, grade_pct: float
+    ) -> float:
+        kcal_kg_min = self.kcal_kg_min(vector_cpm, mass_kg, beats, grade_pct)
+        return max(body.vo2_ml_kg_min(kcal_kg_min, 1.0), 0.0)
 
 
 # `beats` is the pulse.

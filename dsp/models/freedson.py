@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dsp import body
 from dsp.ring import MovingMean
+from dsp.signals.motion.counts import AxisCounts
 from dsp.signals.motion.motion import Motion
 
 THRESHOLD_CPM = 2453.0
@@ -18,12 +19,22 @@ class Counts(NamedTuple):
     vertical_cpm: float
 
 
+def gross_kcal_min(vector_cpm: float, mass_kg: float) -> float:
+    """The regression, for counts above `THRESHOLD_CPM`."""
+    return 0.001064 * vector_cpm + 0.087512 * mass_kg - 5.500229
+
+
+def work_energy_kcal_min(vertical_cpm: float, mass_kg: float) -> float:
+    """Above rest, for counts up to `THRESHOLD_CPM`."""
+    return 0.0000191 * vertical_cpm * mass_kg
+
+
 def vo2_ml_kg_min(counts: Counts, mass_kg: float) -> float:
     """Gross, and at least rest: the regression falls below it for a very light wearer."""
     if counts.vector_cpm > THRESHOLD_CPM:
-        gross_kcal_min = 0.001064 * counts.vector_cpm + 0.087512 * mass_kg - 5.500229
-        return max(body.vo2_ml_kg_min(gross_kcal_min, mass_kg), body.MET_ML_KG_MIN)
-    net_kcal_min = 0.0000191 * counts.vertical_cpm * mass_kg
+        kcal_min = gross_kcal_min(counts.vector_cpm, mass_kg)
+        return max(body.vo2_ml_kg_min(kcal_min, mass_kg), body.MET_ML_KG_MIN)
+    net_kcal_min = work_energy_kcal_min(counts.vertical_cpm, mass_kg)
     return body.MET_ML_KG_MIN + body.vo2_ml_kg_min(net_kcal_min, mass_kg)
 
 
@@ -31,7 +42,7 @@ class LastMinute:
     def __init__(self) -> None:
         self._x, self._y, self._z, self._vertical = (MovingMean(60) for _ in range(4))
 
-    def __call__(self, motion: Motion | None) -> Counts | None:
+    def __call__(self, motion: AxisCounts | Motion | None) -> Counts | None:
         x = self._x.add(motion.counts_x if motion else None)
         y = self._y.add(motion.counts_y if motion else None)
         z = self._z.add(motion.counts_z if motion else None)

@@ -30,9 +30,14 @@ class Inputs(NamedTuple):
     down_m: float  # Hd: zero or negative
 
 
+def net_ml_kg_min(net_vm: float, up_m: float, down_m: float, k: Coefficients) -> float:
+    """Equation 4: VO2 above rest, from VM above rest."""
+    return k.k1 * net_vm + k.k2 * up_m + k.k3 * down_m
+
+
 def vo2_ml_kg_min(inputs: Inputs, k: Coefficients) -> float:
     """Gross. A steep descent would take the equation below rest, so rest is its floor."""
-    net = k.k1 * (inputs.vm - RESTING_VM) + k.k2 * inputs.up_m + k.k3 * inputs.down_m
+    net = net_ml_kg_min(inputs.vm - RESTING_VM, inputs.up_m, inputs.down_m, k)
     return RESTING_ML_KG_MIN + max(net, 0.0)
 
 

@@ -13,6 +13,7 @@ from dsp.samples import Block, Channel, Floats, Gap
 from dsp.signals.height.altitude import MAX_BRIDGE_S, Altimeter, Height
 from dsp.signals.height.climb import Climb, ClimbStage
 from dsp.signals.height.footing import Footing, FootingStage
+from dsp.signals.motion.counts import AxisCounts, RecordedCounts
 from dsp.signals.motion.gait import STILL, Gait, GaitStage, from_watch
 from dsp.signals.motion.motion import Motion, MotionStage
 from dsp.signals.position.fixes import Fix
@@ -20,19 +21,21 @@ from dsp.signals.position.gaps import Crossing, GapJudge
 from dsp.signals.position.travel import Travel, TravelStage
 from dsp.signals.pulse import PulseScreen
 from dsp.signals.slow_channel import SlowChannel
+from dsp.signals.treadmill import Belt, Treadmill, climb_rate
 from dsp.wearer import Placement, Wearer
 
 # Second k depends on no sample later than k + LOOKAHEAD_S. The Hilbert transform and the
 # resampler need 1.25 s; the rest lets a strap's packet, sent every 0.7 s or so, come in.
 LOOKAHEAD_S = 1.9
 _BATCH_S = 600  # bounds the memory that one call takes across a long gap
+_BELT_SD_SHARE = 0.02  # of its speed, by which a treadmill's display may be off
 
 
 class Kit(Enum):
     """The best that a second has to judge movement by."""
 
     ACCELEROMETER = auto()
-    TRACK = auto()  # a watch's or a phone's position or speed, perhaps with a cadence
+    TRACK = auto()  # a position, or a watch's or a treadmill's speed, perhaps with a cadence
     CADENCE = auto()  # at most a watch's count of steps
 
 
@@ -51,6 +54,14 @@ class Second(NamedTuple):
     is_bridged: bool = False  # within a gap: `travel` and `climb` are its means
     closed_gap: Gap | None = None  # one that nobody announced, and that proves to have been walked
     fix: Fix | None = None  # a new one
+    recorded_counts: AxisCounts | None = None
+    belt: Belt | None = None  # on a treadmill: `travel` and `climb` follow from it
+    altitude_m: float | None = None  # as measured. Without it, a treadmill's `climb` has sea level.
+
+    @property
+    def counts(self) -> AxisCounts | Motion | None:
+        """The device's own, or else those worked out from acceleration."""
+        return self.recorded_counts or self.motion
 
     @property
     def kit(self) -> Kit:
@@ -58,8 +69,11 @@ class Second(NamedTuple):
 
     @property
     def has_wrist_pulse(self) -> bool:
-        """A track's pulse is taken for a watch's optical one, unless beats come with it."""
-        return self.kit is Kit.TRACK and not self.has_beats
+        """A track's pulse is taken for a watch's optical one, unless beats come with it.
+
+        On a treadmill it is taken for a strap's.
+        """
+        return self.kit is Kit.TRACK and not (self.has_beats or self.belt)
 
 
 # What one source says of one second. Each ends with the fault for which it is not believed.
@@ -91,6 +105,8 @@ class SignalStage:
         self._footing = FootingStage(wearer)
         self._climb = ClimbStage()
         self._travel = TravelStage()
+        self._counts = RecordedCounts()
+        self._treadmill = Treadmill()
         self._gaps: deque[Gap] = deque()
         self._judge = GapJudge()
         self._fixed_altitude_m: float | None = None  # when there last was a position
@@ -105,6 +121,8 @@ class SignalStage:
             Channel.SPEED_M_S: self._travel.recorded,
             Channel.LATITUDE_DEG: self._travel.fixes.latitudes,
             Channel.LONGITUDE_DEG: self._travel.fixes.longitudes,
+            Channel.COUNTS: self._counts,
+            Channel.GRADE_PCT: self._treadmill.grade_pct,
         }
 
     def push(self, block: Block) -> None:
@@ -120,6 +138,8 @@ class SignalStage:
         if len(times_s):
             self._newest_s[block.channel] = float(times_s[-1])
             stage.push(times_s, values)
+            if block.channel is Channel.SPEED_M_S:  # it is the belt's wherever there is a grade
+                self._treadmill.speed_m_s.push(times_s, values)
 
     def add_gap(self, gap: Gap) -> None:
         """In order of time, and before its first second is read."""
@@ -215,6 +235,18 @@ class SignalStage:
         hr_bpm, has_beats, pulse_fault = pulse_seen
         height, unbridged_m, barometer_fault = height_seen
         travel, fix, position_fault = travel_seen
+        counts, belt = self._counts.at(now_s), self._treadmill.at(now_s)
+        if pulse_fault:
+            faults[Channel.HR_BPM] = pulse_fault
+        if belt and self.on_foot:
+            # No lift or vehicle has to be told from a treadmill, and no barometer sees its climb.
+            footing = self._footing(motion, gait, None, hr_bpm)
+            altitude_m = height.altitude_m if height else None
+            rise, walked = _on_belt(belt, footing, altitude_m)
+            return Second(
+                now_s, motion, placement, gait, footing, rise, hr_bpm, walked, faults, has_beats,
+                recorded_counts=counts, belt=belt, altitude_m=altitude_m,
+            )  # fmt: skip
         if gap and self._judge(gap) is Crossing.UNKNOWN:
             gap = None
         closed_gap, is_track = None, False
@@ -232,13 +264,12 @@ class SignalStage:
             self._fixed_altitude_m = height.altitude_m
             is_track = not (motion or gap or height.channel is Channel.PRESSURE_PA)
         if footing is Footing.RIDING or not self.on_foot:
-            motion, gait, gap, closed_gap, footing = None, None, None, None, Footing.RIDING
+            motion = gait = gap = closed_gap = counts = None
+            footing = Footing.RIDING
         elif footing is Footing.CARRIED and gait:
             gait = STILL
         climbed_as = Footing.CARRIED if footing is Footing.RIDING else footing
         climb = self._climb(height, climbed_as, is_track=is_track)
-        if pulse_fault:
-            faults[Channel.HR_BPM] = pulse_fault
         if position_fault:
             faults[Channel.LATITUDE_DEG] = position_fault
         if height and (fault := self._climb.fault):
@@ -249,6 +280,7 @@ class SignalStage:
         return Second(
             now_s, motion, placement, gait, footing, climb, hr_bpm, travel, faults,
             has_beats, remainder_m, bool(gap), closed_gap, fix,
+            counts, None, climb.altitude_m if climb else None,
         )  # fmt: skip
 
     def _close_gap(
@@ -262,6 +294,16 @@ class SignalStage:
             return gap, travel
         # The speed of a short gap is judged like any other.
         return None, travel if travel.gap_s <= MAX_BRIDGE_S else Travel(0.0, travel.sd_m_s)
+
+
+def _on_belt(belt: Belt, footing: Footing, altitude_m: float | None) -> tuple[Climb, Travel]:
+    """A wearer who is seen to stand still is beside the belt, however it runs."""
+    speed_m_s = belt.speed_m_s if footing is Footing.ON_FOOT else 0.0
+    rise_m = climb_rate(speed_m_s, belt.grade_pct)
+    return (
+        Climb(altitude_m or 0.0, rise_m, 60 * rise_m, 60 * rise_m, rise_m),
+        Travel(speed_m_s, _BELT_SD_SHARE * speed_m_s, speed_m_s, is_recorded=True),
+    )
 
 
 def _means(gap: Gap, now_s: int) -> tuple[Height | None, Travel]:

@@ -1,6 +1,8 @@
-"""ActiGraph counts from 50 Hz acceleration, as Neishabouri et al. 2022 describe them."""
+"""ActiGraph counts: a device's own, or from 50 Hz acceleration by Neishabouri et al. 2022."""
 
 import math
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,6 +65,35 @@ class Counts:
         tenths = np.floor(whole.reshape(-1, 3) @ _THREE / 3)
         counts: Floats = (tenths.reshape(-1, 10) @ _TEN).reshape(4, -1).T
         return counts
+
+
+class AxisCounts(NamedTuple):
+    """Of one second, under the names that `Motion` has for them."""
+
+    counts_x: float
+    counts_y: float
+    counts_z: float
+    counts_vertical: float
+
+
+class RecordedCounts:
+    """The counts that a device made itself. No sample stands in for another second's."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[tuple[float, list[float]]] = deque()
+
+    def push(self, times_s: Floats, counts: Floats) -> None:
+        known = np.isfinite(counts).all(axis=1)
+        self._waiting.extend(zip(times_s[known].tolist(), counts[known].tolist(), strict=True))
+
+    def at(self, second: int) -> AxisCounts | None:
+        """Those whose own second has most of its length in this one."""
+        found = None
+        while self._waiting and self._waiting[0][0] < second - 0.5:
+            time_s, (vertical, forward, sideways) = self._waiting.popleft()
+            if time_s >= second - 1.5:
+                found = AxisCounts(vertical, forward, sideways, vertical)
+        return found
 
 
 class MinuteCounts:

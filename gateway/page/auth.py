@@ -15,7 +15,7 @@ from gateway.page.routes.actions import body_of
 from gateway.page.token import passphrase_of
 from gateway.settings.page import is_loopback
 
-COOKIE = "vo2_token"
+COOKIE = "vo2_token"  # the whole name in earlier releases, and now how it begins
 COOKIE_LIFE_S = 400 * 86400  # the most that browsers allow
 UNLOCK_PATH = "/api/unlock"
 PASSPHRASE_PATH = "/api/passphrase"
@@ -69,7 +69,9 @@ class Guard:
             raise web.HTTPUnsupportedMediaType(text="Send application/json.")
         if request.path == PASSPHRASE_PATH:
             return
-        if self._token and not hmac.compare_digest(_offered(request), self._token.encode()):
+        if self._token and not hmac.compare_digest(
+            _offered(request, _cookie_name(self._token)), self._token.encode()
+        ):
             raise web.HTTPUnauthorized(
                 text="The token is missing or wrong; `vo2-gateway doctor` shows it.",
                 headers={"WWW-Authenticate": "Bearer"},
@@ -97,7 +99,11 @@ class Guard:
         response = web.Response(status=204)
         if self._token:
             response.set_cookie(
-                COOKIE, self._token, max_age=COOKIE_LIFE_S, httponly=True, samesite="Strict"
+                _cookie_name(self._token),
+                self._token,
+                max_age=COOKIE_LIFE_S,
+                httponly=True,
+                samesite="Strict",
             )
         return response
 
@@ -110,9 +116,15 @@ def _from_another_site(request: web.Request) -> bool:
     return request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
 
 
-def _offered(request: web.Request) -> bytes:
+def _cookie_name(token: str) -> str:
+    """A browser shares cookies among a host's ports, and among machines that had one address."""
+    return f"{COOKIE}_{hmac.digest(token.encode(), b'cookie', 'sha256')[:4].hex()}"
+
+
+def _offered(request: web.Request, cookie_name: str) -> bytes:
+    cookie = request.cookies.get(cookie_name) or request.cookies.get(COOKIE, "")
     scheme, _, credential = request.headers.get("Authorization", "").partition(" ")
-    token = credential if scheme.lower() == "bearer" else request.cookies.get(COOKIE, "")
+    token = credential if scheme.lower() == "bearer" else cookie
     return token.encode(errors="replace")
 
 

@@ -126,9 +126,26 @@ async def test_without_the_right_token_nothing_is_read_or_changed(locked, gatewa
 
 async def test_the_token_earns_a_cookie_that_scripts_and_other_sites_do_not_get(locked):
     async with locked.post("api/unlock", json={}, headers=BEARER) as response:
-        cookie = response.cookies["vo2_token"]
+        (cookie,) = response.cookies.values()
 
     assert (cookie["httponly"], cookie["samesite"]) == (True, "Strict")
+    assert await status_of(locked.get("api/events")) == 200
+
+
+async def test_two_pages_on_one_host_keep_a_phone_let_in_and_so_does_a_released_cookie(
+    locked, gateway, tmp_path
+):
+    (tmp_path / "other").write_text(other := "the-token-of-a-board")
+    async with (
+        serving(gateway, token_file=tmp_path / "other") as (page, _),
+        aiohttp.ClientSession(cookie_jar=locked.cookie_jar) as phone,
+    ):
+        released = {"Cookie": f"vo2_token={TOKEN}"}
+        assert await status_of(locked.post("api/unlock", json={}, headers=released)) == 204
+        assert await status_of(phone.get(f"{page.url}api/events")) == 401
+        bearer = {"Authorization": f"Bearer {other}"}
+        await status_of(phone.post(f"{page.url}api/unlock", json={}, headers=bearer))
+        assert await status_of(phone.get(f"{page.url}api/events")) == 200
     assert await status_of(locked.get("api/events")) == 200
 
 

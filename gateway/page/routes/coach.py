@@ -1,11 +1,11 @@
-"""Starting and stopping a workout, and typing its target."""
+"""Starting and stopping a workout, typing its target, and saying that its sounds are heard."""
 
 from aiohttp import web
 
 from drivers.errors import InputError
 from gateway.page.feed import LiveFeed
 from gateway.page.port import Gateway
-from gateway.page.routes.actions import Body, add_actions, number_in
+from gateway.page.routes.actions import Body, add_actions, body_of, number_in, text_in
 from gateway.settings.coach import EFFORT_RANGE_ML_KG_MIN
 
 
@@ -25,7 +25,13 @@ def install(app: web.Application, gateway: Gateway, feed: LiveFeed) -> None:
             raise InputError("Give peak_vo2_ml_kg_min, or null to clear it.")
         await feed.workouts.set_peak(_effort_in(body, "peak_vo2_ml_kg_min", "The walking peak"))
 
+    async def listening(request: web.Request) -> web.Response:
+        body = await body_of(request)
+        feed.set_listening(text_in(body, "phone"), body.get("listening") is True)
+        return web.Response(status=204)
+
     add_actions(app, feed, {"coach/start": start, "coach/stop": stop, "coach/peak": set_peak})
+    app.router.add_post("/api/listening", listening)
 
 
 def _effort_in(body: Body, key: str, name: str) -> float | None:

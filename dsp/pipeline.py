@@ -230,6 +230,7 @@ class Pipeline:
             "vertical_m_min": rounded(climb.vertical_m_min, 1) if climb else None,
             "grade_pct": rounded(effort.grade_pct, 1) if effort else None,
             "hr_bpm": rounded(second.hr_bpm, 1),
+            "doubted_hr_bpm": None,
             "speed_m_s": rounded(effort.speed_m_s, 2) if effort and activity != "moving" else None,
             **today.findings,
             "counts": rounded(counts, 1),

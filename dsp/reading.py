@@ -102,6 +102,7 @@ class Reading(Totals, Rates, Findings):
     activity: Activity | None
     zone: Zone | None  # Chen and Sun's intensity band of `vo2_ml_kg_min`
     grade_pct: float | None
+    doubted_hr_bpm: float | None  # the strap's rate, while `hr_bpm` is None for not being believed
     effort_basis: EffortBasis | None
     counts: float | None  # what this second adds to its minute's
     bridged_s: int | None  # 1 within a gap that is bridged; all of one that is bridged at its end

@@ -82,6 +82,7 @@ FIELDS: Mapping[str, Field] = {
     "expected_hr_bpm": Field("Usual pulse", "bpm"),
     "hr_above_usual_bpm": Field("Pulse above usual", "bpm"),
     "pulse_today": Field("Today's pulse", choices=get_args(PulseToday)),
+    "doubted_hr_bpm": Field("Doubted pulse", "bpm", has_value_topic=False),
 }
 # Those of a reading's `route`. As a column or a topic, each has "route_" before its name.
 ROUTE_FIELDS: Mapping[str, Field] = {

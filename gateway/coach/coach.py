@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TypedDict
 
@@ -12,7 +13,7 @@ from gateway.coach.peaks import Peak, Peaks
 from gateway.coach.record import Cause, Programme, WorkoutRecord
 from gateway.coach.workout import Workout, WorkoutView
 from gateway.settings.coach import EFFORT_RANGE_ML_KG_MIN, CoachSettings
-from gateway.wearers.person import DEFAULT_ID
+from gateway.wearers.person import DEFAULT_ID, Person
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +47,8 @@ class Coach:
     """A peak in the configuration wins, for its wearer. Others come from `peaks`."""
 
     def __init__(self, settings: CoachSettings, data_dir: Path, peaks: Peaks | None = None) -> None:
-        self.settings = settings
+        self.settings = self._defaults = settings
+        self._own_ceiling: float | None = None
         self.wearer = DEFAULT_ID
         self.altitude_share = 1.0  # see `dsp.effort`
         self._peaks = peaks or Peaks(data_dir)
@@ -61,6 +63,13 @@ class Coach:
             self._stopped = None
             self.stop("wearer")
             self.wearer = wearer
+
+    def set_own_settings(self, person: Person) -> None:
+        """What they have not set is the configuration's."""
+        own = asdict(person.coaching).items()
+        given = {k: value for k, value in own if k in CoachSettings.model_fields and value}
+        self.settings = self._defaults.model_copy(update=given)
+        self._own_ceiling = person.coaching.ceiling_ml_kg_min
 
     def forget(self, wearer: str) -> None:
         self._peaks.forget(wearer)
@@ -94,6 +103,8 @@ class Coach:
             if self._configured():
                 raise InputError("The configuration sets the target; remove it there first.")
             return Workout.guided_walk()
+        if ceiling_ml_kg_min is None:
+            ceiling_ml_kg_min = self._ceiling()
         if programme == "steady" and ceiling_ml_kg_min is not None:
             least, most = EFFORT_RANGE_ML_KG_MIN
             if not least <= ceiling_ml_kg_min <= most:
@@ -101,8 +112,6 @@ class Coach:
             return Workout.steady(ceiling_ml_kg_min)
         if not (peak := self._peak()):
             raise InputError("There is no target yet; take the guided walk first.")
-        if programme == "steady":
-            return Workout.steady(self._ceiling(peak))
         here = round(peak.peak_vo2_ml_kg_min * self.altitude_share, 1)
         settings = self.settings.model_copy(update=timing)
         return Workout.intervals(settings, here, peak.slow_walk_ml_kg_min)
@@ -110,6 +119,13 @@ class Coach:
     @property
     def is_running(self) -> bool:
         return bool(self._workout and not self._workout.over)
+
+    def is_running_as(self, programme: Programme, ceiling_ml_kg_min: float | None) -> bool:
+        if not (workout := self._workout) or workout.over or workout.programme != programme:
+            return False
+        if programme != "steady" or ceiling_ml_kg_min is None:
+            return True
+        return workout.view()["band"][1] == round(ceiling_ml_kg_min, 1)
 
     def stop(self, cause: Cause = "asked") -> None:
         if (workout := self._workout) and not workout.over:
@@ -196,7 +212,7 @@ class Coach:
             workout=workout.view() if workout else None,
             problem=workout.problem if workout and workout.over else None,
             wearer=self.wearer,
-            ceiling_ml_kg_min=self._ceiling(peak) if peak else None,
+            ceiling_ml_kg_min=self._ceiling(),
             is_typed=not self._configured() and self._peaks.is_typed(self.wearer),
             altitude_share=self.altitude_share,
             stopped=self._stopped,
@@ -209,6 +225,8 @@ class Coach:
     def _peak(self) -> Peak | None:
         return self._configured() or self._peaks.of(self.wearer)
 
-    def _ceiling(self, peak: Peak) -> float:
+    def _ceiling(self) -> float | None:
+        if self._own_ceiling or not (peak := self._peak()):
+            return self._own_ceiling
         share = self.settings.ceiling_pct / 100 * self.altitude_share
         return round(max(share * peak.peak_vo2_ml_kg_min, EFFORT_RANGE_ML_KG_MIN[0]), 1)

@@ -4,7 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -26,6 +26,7 @@ from gateway.log.read.reader import LogReader
 from gateway.log.records import Batch, Leg
 from gateway.log.write.writer import LogWriter
 from gateway.recording.current_tour import CurrentTour
+from gateway.recording.false_start import delete_if_false_start
 from gateway.recording.hike import Hike
 from gateway.recording.intake import Stretch
 from gateway.recording.pump import Pump
@@ -69,7 +70,7 @@ class CurrentHike:
         self._wearers = wearers
         self._profiles = profiles
         self._slot = slot
-        self._coach, self._coach_defaults = coach, coach.settings
+        self._coach = coach
         self._log = writer
         self._clock = clock
         self._turn = asyncio.Lock()
@@ -160,6 +161,10 @@ class CurrentHike:
         return self._recorder.hr_bpm
 
     @property
+    def doubted_hr_bpm(self) -> float | None:
+        return reading["doubted_hr_bpm"] if (reading := self._recorder.reading) else None
+
+    @property
     def faults(self) -> Mapping[Channel, str]:
         return self._recorder.faults
 
@@ -207,10 +212,17 @@ class CurrentHike:
         self._storing_pack = asyncio.create_task(self.set_pack(checked.pack_kg))
 
     async def start_workout(
-        self, programme: Programme, ceiling: float | None = None, timing: Mapping[str, int] = {}
+        self,
+        programme: Programme,
+        ceiling: float | None = None,
+        timing: Mapping[str, int] | None = None,
     ) -> None:
-        """It starts a hike too, unless one is under way."""
-        self._coach.start(programme, ceiling, timing)
+        """It starts a hike too, unless one is under way.
+
+        Asked twice, the workout goes on. Only a leader's `timing` begins it anew, with the group.
+        """
+        if timing is not None or not self._coach.is_running_as(programme, ceiling):
+            self._coach.start(programme, ceiling, timing or {})
         hike = self._keep_or_start()
         self._coach.reach(hike.session, hike.elapsed_s)
         await self.commit()
@@ -338,16 +350,12 @@ class CurrentHike:
         is_same_body = replace(old.body, pack_kg=person.body.pack_kg) == person.body
         is_new = person.id != old.id or not is_same_body or profile != recorder.profile
         if is_new:
+            if person.id == old.id and recorder.hike:
+                await delete_if_false_start(recorder.hike, self._log)
             hikes = await self.pulse_hikes(person.id)
-            starts = bool(recorder.hike) or person.id != old.id
             self._equip(person)
             self._coach.stop("wearer")
-            last = self._pump.last_stretch() if starts else None
-            if last:
-                recorder.end(last)
-            recorder.wear(person.id, person.body, profile, None, person.body.pack_kg, hikes)
-            if last:
-                recorder.start(round(last.end_s), is_tentative=True)
+            recorder.change_wearer(person, profile, hikes, self._pump.last_stretch)
         else:
             self._equip(person)
             if person.body != old.body:
@@ -357,8 +365,6 @@ class CurrentHike:
     def _equip(self, person: Person) -> None:
         self._wearer = person
         self._coach.set_wearer(person.id)
-        own = {key: value for key, value in asdict(person.coaching).items() if value is not None}
-        own.pop("hr_ceiling_bpm", None)  # the phone watches that
-        self._coach.settings = self._coach_defaults.model_copy(update=own)
+        self._coach.set_own_settings(person)
         if self._slot:
             self._slot.choose(person.strap)

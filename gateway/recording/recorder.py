@@ -23,6 +23,7 @@ from gateway.recording.intake import Stretch
 from gateway.recording.resume import ResumeState, next_leg
 from gateway.recording.route import FollowedRoute
 from gateway.recording.walk_detection import NextWalkDetector
+from gateway.wearers.person import Person
 from gateway.wearers.store import random_letters
 
 log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ class Recorder:
         self.pack_kg = wearer.pack_kg
         self.wearer_id = wearer_id
         self.profile = profile
-        self.hr_bpm: float | None = None  # between hikes too
+        self.reading: Reading | None = None  # the wearer's latest, between hikes too
         self.route: FollowedRoute | None = None  # it may be done, or another wearer's
         self._wearer = wearer
         self._coach = coach
@@ -61,6 +62,10 @@ class Recorder:
         self._pulse_hikes = PulseHikes()
         self._past = Past()  # as the hike under way was last told
         self._walked_unix_s: int | None = None  # before a power cut of unknown length
+
+    @property
+    def hr_bpm(self) -> float | None:
+        return self.reading["hr_bpm"] if self.reading else None
 
     @property
     def faults(self) -> Mapping[Channel, str]:
@@ -127,7 +132,7 @@ class Recorder:
             origin_s = math.floor(first.end_s)
             self.start(origin_s, [first.after(origin_s), *others])
         elif self._next_walk:
-            self.hr_bpm = self._next_walk.hr_bpm
+            self.reading = self._next_walk.reading or self.reading
 
     def is_over(self) -> bool:
         """By a long rest, or by a power cut that now proves to have been as long."""
@@ -181,8 +186,23 @@ class Recorder:
     ) -> None:
         """For the hikes to come."""
         self.wearer_id, self._wearer, self.profile = wearer_id, wearer, profile
-        self._pulse_line, self.pack_kg, self.hr_bpm = pulse_line, pack_kg, None
+        self._pulse_line, self.pack_kg, self.reading = pulse_line, pack_kg, None
         self._pulse_hikes = pulse_hikes or PulseHikes()
+
+    def change_wearer(
+        self,
+        person: Person,
+        profile: Profile | None,
+        pulse_hikes: PulseHikes,
+        last_stretch: Callable[[], Stretch],
+    ) -> None:
+        """A hike has one body and one profile, so that under way gives way to a new one."""
+        last = last_stretch() if self.hike or person.id != self.wearer_id else None
+        if last:
+            self.end(last)
+        self.wear(person.id, person.body, profile, None, person.body.pack_kg, pulse_hikes)
+        if last:
+            self.start(round(last.end_s), is_tentative=True)
 
     def reset_pulse_line(self) -> None:
         self._pulse_hikes, self._past = PulseHikes(), Past()
@@ -224,7 +244,7 @@ class Recorder:
 
     def _tell(self, readings: list[Reading]) -> None:
         if readings:
-            self.hr_bpm = readings[-1]["hr_bpm"]
+            self.reading = readings[-1]
             if self.route and (left := readings[-1]["route"]):
                 self.route.see(left, readings[-1]["session"])
             self._listener(readings)

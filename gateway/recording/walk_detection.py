@@ -52,7 +52,7 @@ class NextWalkDetector:
     def __init__(self, pipeline: Pipeline, origin_s: int, *, wants_pause: bool) -> None:
         self.recent: deque[Stretch] = deque(maxlen=WINDOW_S)
         self.pipeline = pipeline
-        self.hr_bpm: float | None = None
+        self.reading: Reading | None = None  # the latest
         self._origin_s = origin_s
         self._watch = WalkDetector()
         self._wants_pause = wants_pause
@@ -64,7 +64,7 @@ class NextWalkDetector:
             self.pipeline.push(as_stored(block, self._origin_s))
         walking = False
         for reading in self.pipeline.advance(stretch.end_s - self._origin_s):
-            self.hr_bpm = reading["hr_bpm"]
+            self.reading = reading
             if walking := self._watch.sees_walk(reading):
                 self._walked_s = reading["elapsed_s"]
             elif reading["elapsed_s"] - self._walked_s >= PAUSE_S:

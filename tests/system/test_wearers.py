@@ -77,22 +77,26 @@ async def test_a_new_wearer_a_pack_and_a_reset_replay_exactly(tmp_path):
         assert chips[0]["accelerometer"] == "ADXL345"
 
 
-async def test_only_a_new_body_or_profile_ends_the_hike(tmp_path):
+async def test_only_a_new_body_or_profile_ends_the_hike_and_leaves_no_tiny_one(tmp_path):
     async with await booted(tmp_path) as rig:
         desk, session = rig.service.wearers, rig.health()["session"]
-        await rig.clock.sleep(30)
+        await rig.clock.sleep(70)
         await desk.edit("default", {"name": "Al", "pack_kg": 7, "strap": "off"})
         await desk.edit((await desk.add(ZOE)).id, {"age": 69})
         with pytest.raises(InputError):
             await desk.edit("default", {"mass_kg": 7})
         assert (rig.health()["session"], rig.service.status().pack_kg) == (session, 7)
+        for mass_kg, walk_s in [(77, 5), (78, 45), (79, 5)]:
+            await desk.edit("default", {"mass_kg": mass_kg})
+            await rig.clock.sleep(walk_s)
+        await rig.service.hikes.edit(rig.health()["session"], note="Short, and mine")
         await desk.edit("default", {"mass_kg": 80})
-        await rig.clock.sleep(30)
+        await rig.clock.sleep(70)
         await desk.set_profile("default", PROFILE)
         await rig.clock.sleep(30)
         assert (await desk.pulse_line("default")).origin == "profile"
     with rig.log() as log:
-        assert [log.wearer(s["session"]).mass_kg for s in log.sessions()] == [70, 80, 80]
+        assert [log.wearer(s["session"]).mass_kg for s in log.sessions()] == [70, 79, 80, 80]
 
 
 async def test_removing_the_chosen_wearer_keeps_their_hikes(tmp_path):

@@ -202,15 +202,15 @@ class Pipeline:
         self._unestimated_s = self._unestimated_s + 1 if vo2 is None else 0
         gait, climb = second.gait, second.climb
         motion, counts = second.motion, None
-        if motion:
-            axes = motion.counts_x, motion.counts_y, motion.counts_z
+        if counted := second.counts:
+            axes = counted.counts_x, counted.counts_y, counted.counts_z
             counts = self._counts(second.elapsed_s, *axes)
         activity = effort.activity if effort else _UNWATCHED.get(second.footing)
         self._faults = second.faults
         if self._faults:
             self.fault_s.update(self._faults.items())
         out_of_range = self._published.out_of_range(models, second, effort, self._pack_kg)
-        if motion:  # without it, no model has a value
+        if counted:  # without them, no model has a value
             models = {name: rounded(value, 2) for name, value in models.items()}
         reading: Reading = {
             "v": FORMAT_VERSION,
@@ -226,7 +226,7 @@ class Pipeline:
             "activity": activity,
             "zone": None if kcal_min is None else chen.zone(kcal_min / self._resting_kcal_min),
             "cadence_spm": rounded(gait.cadence_spm, 1) if gait else None,
-            "altitude_m": round(climb.altitude_m, 1) if climb else None,
+            "altitude_m": rounded(second.altitude_m, 1),
             "vertical_m_min": rounded(climb.vertical_m_min, 1) if climb else None,
             "grade_pct": rounded(effort.grade_pct, 1) if effort else None,
             "hr_bpm": rounded(second.hr_bpm, 1),

@@ -69,6 +69,11 @@ class Sensor(ABC, Generic[C]):
         return self._chip is not None
 
     @property
+    def last_chip(self) -> C | None:
+        """The one in use, or else the last that was."""
+        return self._last_chip
+
+    @property
     def is_due_a_search(self) -> bool:
         return self._chip is None and self._clock.now() >= self._search_s
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from drivers.clock import Clock
 from drivers.i2c.bus import Bus, OpenAdapter, open_smbus
-from drivers.i2c.chip import RESET_S
+from drivers.i2c.chip import RESET_S, Chip
 from drivers.i2c.motion import MotionSensor
 from drivers.i2c.pressure import PressureSensor
 from drivers.i2c.sensor import WAKE_S, Sensor
@@ -52,6 +52,10 @@ class I2CSource:
     def health(self) -> dict[SensorName, SensorHealth]:
         health: dict[SensorName, SensorHealth] = {"accelerometer": OFF, "barometer": OFF}
         return health | {sensor.NAME: sensor.health for sensor in self._sensors}
+
+    def chips(self) -> dict[SensorName, Chip]:
+        """Those that have been found, to describe them. Only the bus's thread may talk to them."""
+        return {sensor.NAME: sensor.last_chip for sensor in self._sensors if sensor.last_chip}
 
     async def run(self, deliver: Deliver) -> None:
         steps = self._steps()

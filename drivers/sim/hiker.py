@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -52,6 +52,14 @@ MOUNTINGS: dict[Site, Floats] = {
 }
 
 
+class Movement(Protocol):
+    """What the sensors feel while the hiker is off the route, as in `drivers.sim.exercises`."""
+
+    def accel_g(self, times_s: Floats, site: Site) -> Floats: ...
+
+    def altitude_m(self, time_s: float) -> float: ...
+
+
 class Hiker:
     """The second lap goes down where the first went up, so the altitude never runs away."""
 
@@ -86,7 +94,13 @@ class Hiker:
         self._gaits = {site: Gait(site) for site in MOUNTINGS}
         self.ripple_pa = 0.0  # how far each step pumps the air in the pack
         self.changes = 0  # of plan, after which what was worked out ahead is wrong
+        self._instead: Movement | None = None
         self._follow_plan()
+
+    def do_instead(self, movement: Movement | None) -> None:
+        """For the accelerometers and the barometer, until None. Pulse and position go on."""
+        self._instead = movement
+        self.changes += 1
 
     def walk(self, time_s: float, speed_kmh: float, grade_pct: float = 0.0) -> None:
         """Leave the plan, from just after this time until the second lap ends."""
@@ -116,6 +130,8 @@ class Hiker:
 
     def accel_g(self, times_s: Floats, site: Site = "waist") -> Floats:
         """Shape (n, 3), gravity included, in the axes of a sensor worn there."""
+        if self._instead:
+            return self._instead.accel_g(times_s, site)
         lap_s = times_s % self._lap_s
         steps, speed_kmh, vigour, *sway_g = (
             np.interp(lap_s, self._seconds, series)
@@ -134,6 +150,8 @@ class Hiker:
         return time_s // self._lap_s * lap_m + self._at(self._distance_m, time_s)
 
     def altitude_m(self, time_s: float) -> float:
+        if self._instead:
+            return self._instead.altitude_m(time_s)
         return self._at(self._altitude_m, time_s)
 
     def hr_bpm(self, time_s: float) -> float:

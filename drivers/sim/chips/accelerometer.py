@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections import deque
+from copy import copy
 from typing import ClassVar
 
 import numpy as np
@@ -58,10 +59,8 @@ class SimAccelerometer(SimSensor):
         if self.faults.frozen:
             self._store([self._newest] * count)
             return
-        faults = self.faults
-        under = faults.stuck_axis, faults.scale, faults.offset_g, self._hiker.changes
-        if under != self._ahead_under:
-            self._ahead, self._ahead_under = [], under
+        if (self.faults, self._hiker.changes) != self._ahead_under:
+            self._ahead, self._ahead_under = [], (copy(self.faults), self._hiker.changes)
         at = round((first_s - self._ahead_s) / self._period_s)
         if at + count > len(self._ahead) or not self._ahead:
             self._ahead, self._ahead_s, at = self._sample_from(first_s), first_s, 0
@@ -73,9 +72,11 @@ class SimAccelerometer(SimSensor):
         sensed_g = accel_g * GAIN + OFFSET_G + self._random.normal(0, self.NOISE_G, accel_g.shape)
         sensed_g = sensed_g * self.faults.scale + self.faults.offset_g
         if self.faults.stuck_axis is not None:
-            sensed_g[:, self.faults.stuck_axis] = np.inf
+            sensed_g[:, self.faults.stuck_axis] = self.faults.stuck_at_g
         g_per_lsb, limit = self._scale()
         raw = np.rint(sensed_g / g_per_lsb).clip(-limit, limit - 1).astype(self.AXIS_TYPE)
+        if self.faults.swapped_bytes:
+            raw = raw.byteswap()
         samples: list[bytes] = np.ascontiguousarray(raw).view("V6").ravel().tolist()
         return samples
 

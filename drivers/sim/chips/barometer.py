@@ -70,8 +70,8 @@ class SimBarometer(SimSensor):
                 )
                 self._ripple_pa += (felt_pa - self._ripple_pa) / self._filter_length()
         if not self.faults.frozen:
-            pressure_pa = self._random.gauss(self._hiker.pressure_pa(time_s), self.NOISE_PA)
-            pressure_pa += self._ripple_pa
+            air_pa = self.faults.sealed_at_pa or self._hiker.pressure_pa(time_s)
+            pressure_pa = self._random.gauss(air_pa, self.NOISE_PA) + self._ripple_pa
             self._latest = self._encode(
                 pressure_pa if self.faults.pressure_pa is None else self.faults.pressure_pa,
                 self._random.gauss(self._hiker.temperature_c(time_s), NOISE_C),

@@ -30,6 +30,7 @@ COMMANDS = {
     "validate": "score every model against measured VO2",
     "protocol": "print a treadmill protocol, or count through it",
     "doctor": "check sensors, strap, broker, clock and disk",
+    "check": "prove a running gateway's sensors, by guided steps with known answers",
     "install": "set up a Raspberry Pi to start the service at boot",
 }
 

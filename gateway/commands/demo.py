@@ -69,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     from gateway.clock.wall_clock import simulated_wall
     from gateway.commands.live_panel import showing
     from gateway.page.token import ensure_token, passphrase_of
+    from gateway.service.checking_hiker import CheckingHiker
     from gateway.service.coached_hiker import CoachedHiker
     from gateway.service.process import serve
     from gateway.service.service import Service
@@ -91,6 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
             config, wearer, sources, clock, wall, profile, limit_s, _only_stop, tour=tour
         )
         service.listeners.append(CoachedHiker(hiker, service.coach, clock))
+        service.check.demonstrator = CheckingHiker(hiker, clock)
 
         def ready() -> None:
             if service.page.url and (token := ensure_token(config.page, config.data_dir)):

@@ -19,6 +19,10 @@ STILL_G = 0.03  # below this spread of the norm, the sensor feels only gravity
 MAX_PRESSURE_SD_PA = 20.0  # nearly 2 m; a healthy chip has under 5 Pa
 LOW_BATTERY_PCT = 15
 WIRED: tuple[SensorName, ...] = ("accelerometer", "barometer")
+HALF_SCALE_MEND = 'if it is an LSM6DSO32, set `accelerometer = "lsm6dso32"` under [sensors]'
+PRESSURE_JUMPS = (
+    "Its pressure jumps; shield it from light and draughts with open foam, or replace it"
+)
 
 Taken = dict[Channel, list[Block]]
 
@@ -110,8 +114,8 @@ def _motion(taken: Taken, channel: Channel = Channel.ACCEL_G) -> tuple[list[str]
     if fault := stage.faults.get(JUDGED_S - 1):
         return values, [Line("PROBLEM", sentence(fault))]
     if stage.correction.scale == 0.5:
-        how = 'if it is an LSM6DSO32, set `accelerometer = "lsm6dso32"` under [sensors]'
-        return values, [Line("note", f"It reads half of what it should, which is corrected; {how}")]
+        text = f"It reads half of what it should, which is corrected; {HALF_SCALE_MEND}"
+        return values, [Line("note", text)]
     return values, []
 
 
@@ -119,15 +123,18 @@ def _air(taken: Taken) -> tuple[list[str], list[Line]]:
     if not (blocks := taken.get(Channel.PRESSURE_PA)):
         return [], []
     pressure_pa = _values(blocks)
-    # From one sample to the next, so that a climb is not taken for noise.
-    noise_pa = np.diff(pressure_pa).std() / np.sqrt(2) if len(pressure_pa) > 2 else 0
+    noise_pa = pressure_noise_pa(pressure_pa) if len(pressure_pa) > 2 else 0
     values = [f"{pressure_pa.mean() / 100:.2f} hPa"]
     values += [f"noise {noise_pa:.1f} Pa"] if noise_pa else []
     values += [f"chip at {b.values[-1]:.1f} °C" for b in taken.get(Channel.TEMPERATURE_C, [])[-1:]]
     if noise_pa > MAX_PRESSURE_SD_PA:
-        mend = "Its pressure jumps; shield it from light and draughts with open foam, or replace it"
-        return values, [Line("PROBLEM", mend)]
+        return values, [Line("PROBLEM", PRESSURE_JUMPS)]
     return values, []
+
+
+def pressure_noise_pa(pressure_pa: Floats) -> float:
+    """From one sample to the next, so that a climb is not taken for noise."""
+    return float(np.diff(pressure_pa).std() / np.sqrt(2))
 
 
 def _strap(taken: Taken) -> tuple[list[str], list[Line]]:

@@ -2,8 +2,6 @@
 
 import json
 import os
-from contextlib import closing
-from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
 from drivers.board import UNDER_VOLTAGE
@@ -11,12 +9,11 @@ from drivers.errors import InputError
 from drivers.source import SensorHealth
 from gateway.doctor.line import Line
 from gateway.doctor.live import judge
+from gateway.doctor.page_client import NoAnswerError, asking
 from gateway.log.folder import in_use
-from gateway.page.token import ensure_token
 from gateway.settings.tables import SYSTEM_DATA_DIR, Config
 
 ANSWER_S = 5.0
-OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 SHOWN = {
     "vo2_ml_kg_min": "VO2 {:.1f} mL/kg/min",
     "activity": "{}",
@@ -47,10 +44,11 @@ def ask_gateway(config: Config) -> list[Line]:
     if not config.page.enabled:
         return [Line("note", "Its page is off, so only its `health` topic tells of its sensors")]
     try:
-        event = json.loads(_first_event(config))
+        with asking(config, "events", timeout_s=ANSWER_S) as stream:
+            event = json.loads(stream.readline().removeprefix(b"data: "))
         sensors = {name: SensorHealth(**sensor) for name, sensor in event["sensors"].items()}
         reading, warnings = event["reading"] or {}, event["warnings"]
-    except (OSError, HTTPException, InputError, ValueError, LookupError, TypeError):
+    except (NoAnswerError, InputError, ValueError, LookupError, TypeError):
         return [
             Line(
                 "PROBLEM",
@@ -65,14 +63,3 @@ def ask_gateway(config: Config) -> list[Line]:
         form.format(reading[key]) for key, form in SHOWN.items() if reading.get(key) is not None
     ]
     return [*lines, Line("ok", f"Latest reading: {', '.join(shown)}")] if shown else lines
-
-
-def _first_event(config: Config) -> bytes:
-    page = config.page
-    token = ensure_token(page, config.data_dir)
-    host = OWN_ADDRESS.get(page.host, page.host)
-    with closing(HTTPConnection(host, page.port, timeout=ANSWER_S)) as connection:
-        headers = {"Authorization": f"Bearer {token}"} if token else {}
-        connection.request("GET", "/api/events", headers=headers)
-        with connection.getresponse() as response:
-            return response.readline().removeprefix(b"data: ")

@@ -25,7 +25,10 @@ _COLUMNS = {
 _FILE_COLUMNS = _COLUMNS | {
     Channel.ALTITUDE_M: (("altitude_m",), 0),
     Channel.CADENCE_SPM: (("cadence_spm",), 0),
+    Channel.COUNTS: (("counts_1", "counts_2", "counts_3"), 0),
+    Channel.GRADE_PCT: (("grade_pct",), 0),
 }
+_POSITION = (Channel.LATITUDE_DEG, Channel.LONGITUDE_DEG, Channel.GPS_ALTITUDE_M)
 
 
 def write_raw(
@@ -35,23 +38,27 @@ def write_raw(
     legs: Sequence[Leg] | None = None,
     *,
     is_from_a_file: bool = False,
+    positions: bool = True,
 ) -> None:
     """A hike that begins or ends in a gap gets a row with only a time, which keeps its length.
 
-    With `legs`, a last column gives each row's time in UTC.
+    With `legs`, a last column gives each row's time in UTC. Without `positions`, the receiver's
+    latitude, longitude and altitude have no columns.
     """
 
     def leg(time_s: float) -> Leg | None:
         return leg_at(legs, time_s) if legs else None
 
     columns = _FILE_COLUMNS if is_from_a_file else _COLUMNS
+    if not positions:
+        columns = {channel: names for channel, names in columns.items() if channel not in _POSITION}
     empty = {channel: "," * (len(names) - 1) for channel, (names, _) in columns.items()}
     write = partial(_write, empty=empty, out=out)
     headings = (name for names, _ in columns.values() for name in names)
     out.write(f"time_s,{','.join(headings)}{',time' if legs else ''}\n")
     last_s = None
     for blocks, complete_s in stretches:
-        if not (rows := _rows(blocks)):
+        if not (rows := _rows([block for block in blocks if block.channel in columns])):
             continue
         if last_s is None and min(rows) >= 1:
             write({0: {}}, leg(0))

@@ -18,8 +18,8 @@ from gateway.export.formats import FORMATS
 from gateway.fields import FIELDS, MODELS, PULSE_TODAY
 from gateway.page.auth import UPLOAD_HEADER, Guard
 from gateway.page.feed import LiveFeed
-from gateway.page.port import Following, Gateway, Managed
-from gateway.page.routes import coach, machine, plan, progress, tour, uploads, wearers
+from gateway.page.port import Checking, Following, Gateway, Managed
+from gateway.page.routes import check, coach, machine, plan, progress, tour, uploads, wearers
 from gateway.page.routes.actions import Body, add_actions, number_in, time_in, without_folder
 from gateway.page.routes.hikes import Hikes, add_edits
 from gateway.page.routes.stream import stream_events
@@ -80,6 +80,8 @@ def _application(gateway: Gateway, feed: LiveFeed, token: str | None) -> web.App
         plan.install(app, gateway, gateway.wearers, hikes.jobs)
         if isinstance(gateway, Following):
             tour.install(app, gateway, gateway.wearers, gateway.tours, hikes.jobs, feed)
+    if isinstance(gateway, Checking):
+        check.install(app, gateway.check, feed)
     app.router.add_get("/api/events", partial(stream_events, gateway=gateway, feed=feed))
     app.router.add_get("/api/backup", hikes.backup, allow_head=False)
     app.router.add_get("/api/hikes", hikes.listing)

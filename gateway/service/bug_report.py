@@ -70,13 +70,17 @@ async def bug_report(
     return f"# Versions\n{await asyncio.to_thread(_versions)}{messages.without_names(told)}"
 
 
+def strap_name(person: Person) -> str | None:
+    return None if person.strap == "off" else person.strap
+
+
 def _names_in(config: Config, people: Sequence[Person]) -> Iterator[str | None]:
     yield config.device
     if (home := Path.home()).parent.name == "home":
         yield home.name
     for person in people:
         yield None if person.name == DEFAULT_NAME else person.name
-        yield None if person.strap == "off" else person.strap
+        yield strap_name(person)
     brokers = [node for broker in config.brokers for node in broker.nodes()]
     hosts = [broker.address.host for broker in brokers]
     hosts += [address[0]] if (address := config.sensors.gps_address) else []

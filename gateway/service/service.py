@@ -12,6 +12,7 @@ from drivers.ble.slot import StrapSlot
 from drivers.board import Board
 from drivers.clock import Clock
 from drivers.errors import InputError
+from drivers.i2c.source import I2CSource
 from drivers.source import Source
 from dsp.profile import Profile
 from dsp.reading import Reading
@@ -20,6 +21,7 @@ from gateway.clock.dating import Dating
 from gateway.clock.sync import ClockSync
 from gateway.clock.wall_clock import WallClock
 from gateway.coach.coach import Coach
+from gateway.doctor.subject import Subject, Usage
 from gateway.history.history import History
 from gateway.history.live import LiveHikes
 from gateway.history.peaks import LoggedPeaks
@@ -36,10 +38,11 @@ from gateway.recording.current_hike import CurrentHike
 from gateway.recording.current_tour import CurrentTour
 from gateway.recording.live_output import LiveOutput
 from gateway.recording.source_tasks import SourceTasks
+from gateway.service.actions.check import CheckActions
 from gateway.service.actions.leader import LeaderActions
 from gateway.service.actions.machine import MachineActions, Switch
 from gateway.service.actions.wearers import WearerActions
-from gateway.service.bug_report import Messages, bug_report
+from gateway.service.bug_report import Messages, bug_report, strap_name
 from gateway.service.health import Health, log_changes, sensor_health
 from gateway.service.host.battery import BatteryWatch
 from gateway.service.host.led import blink
@@ -111,6 +114,8 @@ class Service:
         self.machine = MachineActions(
             switch, hike.commit, self.stop, self._time.correct, self._bug_report
         )
+        self.check = CheckActions(self._sources, clock, self._subject, lambda: coach.is_running)
+        self._ready = Usage.now(clock)
         self._unattended = unattended
         self._battery = BatteryWatch(clock, self.machine.power if unattended else None)
         self.page = PageServer(self, config.page, LiveFeed(hike))
@@ -134,6 +139,8 @@ class Service:
                 await self._begin(began_s)
                 await stack.enter_async_context(self.publisher.running())
                 await page.enter_async_context(self.page)
+                stack.push_async_callback(self.check.close)
+                self._ready = Usage.now(self._clock)
                 on_ready()
                 with self._leader.accepting():
                     reached_limit = await self._watch()
@@ -181,7 +188,7 @@ class Service:
         warnings = [f"{detail[0].upper()}{detail[1:]}."] if detail else []
         return Status(
             *(health.session, hike.pack_kg, health.clock_trusted, health.sensors),
-            warnings + hike.warnings() + self.tours.warnings(),
+            warnings + hike.warnings() + self.tours.warnings() + self.check.warnings(),
             wearer=hike.wearer.id,
             wearer_name=hike.wearer.name,
             under_voltage=board.under_voltage,
@@ -200,6 +207,8 @@ class Service:
         )
 
     async def start_hike(self) -> None:
+        if self.check.is_under_way:
+            raise InputError("The sensors are being checked; finish that in Setup first.")
         await self._hike.start()
 
     async def end_hike(self) -> None:
@@ -259,6 +268,19 @@ class Service:
     async def _bug_report(self) -> str:
         return await bug_report(self._config, self.health(), self.wearers.all(), self._messages)
 
+    def _subject(self) -> Subject:
+        sources = self._sources.sources
+        buses = [source for source in sources if isinstance(source, I2CSource)]
+        return Subject(
+            self._clock,
+            self._ready,
+            lambda: sensor_health(sources, {}),
+            lambda: {name: chip for bus in buses for name, chip in bus.chips().items()},
+            lambda: replace(self.health().board, under_voltage=self.status().under_voltage_seen),
+            self._bug_report,
+            self._messages.without_names,
+        )
+
     def _tick(self) -> None:
         """Once a second, when samples arrive: a timer of its own would cost more than all this."""
         if (second := math.floor(self._clock.now())) != self._ticked_s:
@@ -278,7 +300,7 @@ class Service:
             log_changes(before, health)
             self._health = health
             self._under_voltage_seen |= bool(health.board.under_voltage)
-            self._messages.hide([health.sensors["strap"].model, self._hike.wearer.strap])
+            self._messages.hide([health.sensors["strap"].model, strap_name(self._hike.wearer)])
             self._hike.set_chips({name: s.model for name, s in health.sensors.items()})
             self.publisher.health(health.payload())
 

@@ -57,6 +57,7 @@ class Second(NamedTuple):
     recorded_counts: AxisCounts | None = None
     belt: Belt | None = None  # on a treadmill: `travel` and `climb` follow from it
     altitude_m: float | None = None  # as measured. Without it, a treadmill's `climb` has sea level.
+    doubted_hr_bpm: float | None = None  # a rate that came, and that `hr_bpm` does not believe
 
     @property
     def counts(self) -> AxisCounts | Motion | None:
@@ -78,7 +79,8 @@ class Second(NamedTuple):
 
 # What one source says of one second. Each ends with the fault for which it is not believed.
 _MotionSeen = tuple[Motion | None, Placement, dict[Channel, str]]
-_PulseSeen = tuple[float | None, bool, str | None]  # the rate, and whether beats came with it
+# The believed rate, the doubted one, and whether beats came with it.
+_PulseSeen = tuple[float | None, float | None, bool, str | None]
 _HeightSeen = tuple[Height | None, float, str | None]  # with the change across a long gap
 _TravelSeen = tuple[Travel | None, Fix | None, str | None]
 
@@ -201,7 +203,8 @@ class SignalStage:
         return gaps[0] if gaps and now_s >= gaps[0].start_s + 0.5 else None
 
     def _pulse_at(self, now_s: int) -> _PulseSeen:
-        return self._pulse(self._hr.at(now_s)), self._pulse.has_beats, self._pulse.fault
+        screen = self._pulse
+        return screen(self._hr.at(now_s)), screen.doubted_bpm, screen.has_beats, screen.fault
 
     def _gait_at(self, now_s: int, seen: _MotionSeen) -> Gait | None:
         cadence = self._cadence.at(now_s)
@@ -232,7 +235,7 @@ class SignalStage:
         travel_seen: _TravelSeen,
     ) -> Second:
         motion, placement, faults = motion_seen
-        hr_bpm, has_beats, pulse_fault = pulse_seen
+        hr_bpm, doubted_bpm, has_beats, pulse_fault = pulse_seen
         height, unbridged_m, barometer_fault = height_seen
         travel, fix, position_fault = travel_seen
         counts, belt = self._counts.at(now_s), self._treadmill.at(now_s)
@@ -246,6 +249,7 @@ class SignalStage:
             return Second(
                 now_s, motion, placement, gait, footing, rise, hr_bpm, walked, faults, has_beats,
                 recorded_counts=counts, belt=belt, altitude_m=altitude_m,
+                doubted_hr_bpm=doubted_bpm,
             )  # fmt: skip
         if gap and self._judge(gap) is Crossing.UNKNOWN:
             gap = None
@@ -280,7 +284,7 @@ class SignalStage:
         return Second(
             now_s, motion, placement, gait, footing, climb, hr_bpm, travel, faults,
             has_beats, remainder_m, bool(gap), closed_gap, fix,
-            counts, None, climb.altitude_m if climb else None,
+            counts, None, climb.altitude_m if climb else None, doubted_bpm,
         )  # fmt: skip
 
     def _close_gap(

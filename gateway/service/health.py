@@ -35,6 +35,7 @@ class Health:
     battery: BatteryHealth | None = None
     hr_ceiling_bpm: int | None = None  # the wearer's own
     wearer: str | None = None  # an id, never a name
+    listening: bool = False  # some phone has the page's sounds on
 
     def payload(self) -> dict[str, Any]:
         return {"v": FORMAT_VERSION, **asdict(self)}
@@ -44,7 +45,8 @@ class Health:
         sensors = [(s.state, s.model, s.detail) for s in self.sensors.values()]
         brokers = [(broker.state, broker.detail) for broker in self.brokers]
         machine = self.clock_source, self.board.under_voltage, self.log.state, self.log.detail
-        return self.session, self.wearer, self.clock_trusted, sensors, brokers, machine
+        hike = self.session, self.wearer, self.hr_ceiling_bpm, self.listening
+        return hike, self.clock_trusted, sensors, brokers, machine
 
 
 def sensor_health(

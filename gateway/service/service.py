@@ -118,7 +118,8 @@ class Service:
         self._ready = Usage.now(clock)
         self._unattended = unattended
         self._battery = BatteryWatch(clock, self.machine.power if unattended else None)
-        self.page = PageServer(self, config.page, LiveFeed(hike))
+        self._feed = LiveFeed(hike)
+        self.page = PageServer(self, config.page, self._feed)
         self.coach = self.page.coach = coach
         self.listeners: list[Callable[[Reading], None]] = [self.page.on_reading]
         self._output = LiveOutput(self.publisher, coach, clock, LIVE_S)
@@ -170,6 +171,7 @@ class Service:
             self._battery.health,
             hr_ceiling_bpm=hike.wearer.coaching.hr_ceiling_bpm,
             wearer=hike.wearer.id,
+            listening=self._feed.is_listened_to,
         )
 
     # What the page may ask: see gateway.page.port.
@@ -204,6 +206,8 @@ class Service:
             revisions=dict(hike.revisions.counts),
             max_size_mb=self._config.log.max_size_mb,
             route=self.tours.status(),
+            doubted_hr_bpm=hike.doubted_hr_bpm,
+            takes_commands=any(broker.commands for broker in health.brokers),
         )
 
     async def start_hike(self) -> None:

@@ -97,9 +97,13 @@ class Pipeline:
         """Each source that the last second did not believe, with the cause and the mend."""
         return self._faults
 
-    def set_on_foot(self, on_foot: bool) -> None:
-        """False for a ride or a swim: seconds read from now on have only the pulse to go by."""
+    def set_on_foot(self, on_foot: bool, is_run: bool = False) -> None:
+        """False for a ride or a swim: seconds read from now on have only the pulse to go by.
+
+        In a run, a straight and even climb is not taken for a drag lift.
+        """
         self._signals.on_foot = on_foot
+        self._signals.expect_run(is_run)
 
     def set_pulse_line(self, line: PulseLine | None) -> None:
         """Forgets the earlier hikes, and this one so far. The profile's line stays."""

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -16,30 +15,19 @@ from drivers.files.watches.xml_points import Heading
 
 _XML_FORMATS = {gpx.ROOT: ("GPX", gpx.items), tcx.ROOT: ("TCX", tcx.items)}
 _MOST_UNTIMED = 500  # points; a file with more at its start is a route
-# 4, 9 and 10 are hike, run and walk in Strava's older GPX files.
-_ON_FOOT = re.compile(
-    r".*(?:walk|hik|run|jog|trek|mountaineer|snowshoe|orienteer|ruck|backpack|treadmill)|(4|9|10)$"
-)
-_SAYS_NOTHING = ("", "generic", "other", "all", "0", "unknown", "none", "multisport")
 
 
 class Activity(NamedTuple):
     format: str
     start_unix_s: float | None = None
     name: str | None = None
-    sport: str = ""
     is_activity: bool = True  # not so a watch's settings, courses, or its day's steps and sleep
 
 
-def is_on_foot(sport: str) -> bool | None:
-    """None where the name does not tell."""
-    return None if (name := sport.strip().lower()) in _SAYS_NOTHING else bool(_ON_FOOT.match(name))
-
-
-def activity_of(member: Member, *, needs_sport: bool) -> Activity | None:
-    """None for any other file. Some FIT files name their sport only at their end."""
+def activity_of(member: Member) -> Activity | None:
+    """None for any other file."""
     if member.head[8:12] == b".FIT":
-        return _of_fit(member, needs_sport)
+        return _of_fit(member)
     if known := _XML_FORMATS.get(root_of(member) or ""):
         form, items = known
         return _of_xml(form, items(member))
@@ -55,21 +43,17 @@ def _of_xml(form: str, items: Iterator[Point | Heading]) -> Activity:
             elif not math.isnan(item.unix_s):
                 start_unix_s = item.unix_s
                 break
-    return Activity(form, start_unix_s, heading.name or None, heading.sport)
+    return Activity(form, start_unix_s, heading.name or None)
 
 
-def _of_fit(member: Member, needs_sport: bool) -> Activity:
-    start_unix_s, sport = None, ""
+def _of_fit(member: Member) -> Activity:
     with suppress(InputError):  # whoever reads the file says what is wrong with it
         for message in fit.messages(member):
             if message.name == "file_id":
                 if message.get_value("type", fallback=None) not in ("activity", None):
                     return Activity("FIT", is_activity=False)
-            elif message.name in ("sport", "session"):
-                sport = str(message.get_value("sport", fallback=None))
-            elif message.name == "record" and start_unix_s is None:
+            elif message.name == "record":
                 time = {"timestamp": message.get_value("timestamp", fallback=None)}
-                start_unix_s = found if (found := fit.unix_s_of(time, "timestamp")) > 0 else None
-            if start_unix_s and (sport or not needs_sport):
-                break
-    return Activity("FIT", start_unix_s, sport=sport)
+                if (start_unix_s := fit.unix_s_of(time, "timestamp")) > 0:
+                    return Activity("FIT", start_unix_s)
+    return Activity("FIT")

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from drivers.files.tables.clock_times import ClockTimes
 from drivers.files.tables.table import Chunk, Ints, Table
 from drivers.files.text import quoted
 from dsp.samples import Channel, Floats, Gap
+
+Drawn = Literal["perhaps", "surely"]  # that a track was drawn on a map, and its times invented
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +42,16 @@ class Stream:
 
 @dataclass(slots=True)
 class Findings:
-    """What a reader learns as it goes. Each entry holds from its time on."""
+    """What a reader learns as it goes. Each entry of a list holds from its time on."""
 
     shifts: list[tuple[float, float]] = field(default_factory=list)  # of the file's own clock
     on_foot: list[tuple[float, bool]] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+    sports: list[tuple[float, str]] = field(default_factory=list)  # as the file names them
+    pauses_s: list[float] = field(default_factory=list)  # of over a day, which were closed up
+    is_run: bool = False  # by any of those sports
+    drawn: Drawn | None = None
+    utc_offset_s: int | None = None  # as its times state it; None if they state none
 
     def shift_at(self, time_s: float) -> float:
         """How far the file's own clock is ahead, where the reader has closed up its jumps."""

@@ -22,3 +22,6 @@ MAX_ROUTE_POINTS = 500_000  # a route is held in memory
 # Measured VO2 is held in memory. A day in a chamber, at one row a second, is 86,400 rows.
 MAX_MEASURED_ROWS = 500_000
 MAX_MEASURED_S = 48 * 3600
+
+# Every time zone is a whole number of quarter hours from UTC, and at most 14 hours.
+ZONE_STEP_S, FURTHEST_ZONE_S = 900, 14 * 3600

@@ -12,7 +12,7 @@ from drivers.errors import InputError
 from drivers.files import limits, plausibility, unread
 from drivers.files.containers.json_xml_tables import converted
 from drivers.files.containers.members import Member, members_of
-from drivers.files.contents import Contents
+from drivers.files.contents import Contents, Drawn
 from drivers.files.loggers import actigraph, plain, polar_sensor_logger
 from drivers.files.ordering import OrderedStream, cut, joined
 from drivers.files.phones import phyphox, sensor_logger
@@ -45,7 +45,7 @@ class Recording:
         while not self._usable() & self._screen.judged and self._complete_s < math.inf:
             self._read(min(self._streams, key=lambda stream: stream.complete_s))
         if not self._usable():
-            raise next(iter(self._screen.impossible.values()), None) or InputError(
+            raise next(iter(self._screen.impossible.values()), None) or unread.NoPointsError(
                 f"{path}: it holds no samples of acceleration, position, height or pulse; "
                 "record again with those sensors on, then export"
             )
@@ -87,6 +87,30 @@ class Recording:
         found.clear()
         return gaps
 
+    @property
+    def is_run(self) -> bool:
+        """Whether the file says so."""
+        return self._findings.is_run
+
+    @property
+    def sports(self) -> list[tuple[float, str]]:
+        """Each from its time on. Like `pauses_s`, it is whole once `stretches` is exhausted."""
+        return [(max(from_s - self.origin_s, 0.0), name) for from_s, name in self._findings.sports]
+
+    @property
+    def pauses_s(self) -> list[float]:
+        """The time of the first sample after each pause of over a day, which was closed up."""
+        return [time_s - self.origin_s for time_s in self._findings.pauses_s]
+
+    @property
+    def drawn(self) -> Drawn | None:
+        return self._findings.drawn
+
+    @property
+    def utc_offset_s(self) -> int | None:
+        """As the file's times state it: 0 for UTC, and None if they state no zone."""
+        return self._findings.utc_offset_s
+
     def share_before(self, time_s: float) -> float:
         """Roughly how much of the recording lies before a time that has been given."""
         members = [stream.member for stream in self._streams]
@@ -112,7 +136,9 @@ class Recording:
                 self._read(min(self._streams, key=lambda stream: stream.complete_s))
             if self._complete_s == math.inf and end_s >= self.duration_s:
                 if self.duration_s < 1:
-                    raise InputError(f"{self._path}: it lasts under a second; record for longer")
+                    raise unread.NoPointsError(
+                        f"{self._path}: it lasts under a second; record for longer"
+                    )
                 yield self._take(math.inf), float(self.duration_s)
                 return
             yield self._take(end_s + _TICK_S), end_s

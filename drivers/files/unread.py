@@ -31,6 +31,10 @@ class NotARecordingError(InputError):
     """The file is empty or of no known format, and not a recording with a fault."""
 
 
+class NoPointsError(InputError):
+    """The file is sound, and holds no recorded points, as with a route or a workout typed in."""
+
+
 class UnreadFormatError(NotARecordingError):
     """Its format is known, and is not read."""
 

@@ -143,6 +143,9 @@ class SignalStage:
             if block.channel is Channel.SPEED_M_S:  # it is the belt's wherever there is a grade
                 self._treadmill.speed_m_s.push(times_s, values)
 
+    def expect_run(self, is_run: bool) -> None:
+        self._footing.expect_run(is_run)
+
     def add_gap(self, gap: Gap) -> None:
         """In order of time, and before its first second is read."""
         self._gaps.append(gap)

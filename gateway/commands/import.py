@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from drivers.errors import InputError
 from gateway import overrides
 from gateway.commands import options, stored
 from gateway.export.output import output
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "paths",
-        nargs="+",
+        nargs="*",
         type=Path,
         metavar="PATH",
         help="a file that `replay` reads, a folder of them, a Strava or Garmin export, another "
@@ -38,18 +39,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="name each file that is left out, with its reason, however many there are",
     )
+    parser.add_argument(
+        "--again",
+        action="store_true",
+        help="compute the wearer's imported hikes again, with the body that they have now",
+    )
     options.add_wearer_options(parser, needed=False)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from gateway.importing.importer import Importer
 
+    if not (arguments.paths or arguments.again):
+        raise InputError("give the files or folders to import, or --again")
     config = overrides.config_from(arguments)
-    importer = Importer(*stored.history_from(arguments, config), config.log.max_size_mb)
+    importer = Importer(*stored.history_from(arguments, config), config.log)
     report = importer.report
     try:
         with _bar() as progress:
-            importer.run(arguments.paths, progress)
+            importer.run(arguments.paths, progress, again=arguments.again)
     except BaseException:
         if any(report.counts().values()):
             _tell(report, arguments.list_left_out)

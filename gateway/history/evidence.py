@@ -67,6 +67,8 @@ def doubted(reader: LogReader, wearer_id: str) -> list[tuple[str, int]]:
 
 
 def _may_count(outline: Outline) -> bool:
+    if outline.is_doubted:
+        return False
     if not (summary := outline.summary):
         return True
     return outline.reset_s < summary["elapsed_s"] and may_have_evidence(summary["source_s"])

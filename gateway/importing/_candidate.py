@@ -16,6 +16,7 @@ class Candidate(NamedTuple):
     activity: Activity | None = None  # of a watch's file
     # The folder or zip in which a watch's file was found. It is then stored only if it is on foot.
     found_in: str | None = None
+    listed_sport: str = ""  # as an export's list has it
 
     @property
     def order(self) -> tuple[float, bool]:

@@ -3,7 +3,6 @@
 import errno
 import hashlib
 import os
-import shutil
 import sqlite3
 from collections.abc import Callable, Container, Generator, Sequence
 from contextlib import ExitStack
@@ -12,28 +11,45 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drivers.errors import InputError
+from drivers.files.contents import Drawn
 from drivers.files.recording import open_recording
+from drivers.files.unread import NoPointsError
 from gateway.disk import mend_of
 from gateway.importing._candidate import Candidate
-from gateway.importing._staging import Staged, store_samples
+from gateway.importing._staging import Staged, emptied, store_samples
 from gateway.jobs.blocking import Child
 from gateway.jobs.messages import Arguments, Progress, held_warnings
 
 _FEWEST_FOR_A_CHILD = 4  # its start takes as long as reading a file or two
 
 
+class Claims(NamedTuple):
+    """What a file says besides its samples, as `Recording` gives it."""
+
+    sports: Sequence[tuple[float, str]] = ()
+    pauses_s: Sequence[float] = ()
+    drawn: Drawn | None = None
+    utc_offset_s: int | None = None
+
+
 class Read(NamedTuple):
     file_sha256: str | None
     staged: Staged | None = None  # None for a file that is known, or refused
+    claims: Claims = Claims()
     warnings: tuple[str, ...] = ()
     error: str | None = None
+    has_no_points: bool = False  # which is then that error
 
 
-def job(arguments: Arguments, _: Progress | None = None) -> list[Any]:
-    """Gives the fields of `Staged`."""
+def job(arguments: Arguments, _: Progress | None = None) -> dict[str, Any]:
+    """Gives the fields of `Staged` and of `Claims`, or why the file has no points."""
     try:
         with open_recording(Path(arguments["path"])) as recording:
-            return list(store_samples(recording, Path(arguments["folder"])))
+            staged = store_samples(recording, Path(arguments["folder"]))
+            claims = [getattr(recording, name) for name in Claims._fields]
+            return {"staged": staged, "claims": claims}
+    except NoPointsError as error:
+        return {"no_points": str(error)}
     except sqlite3.OperationalError as error:
         raise OSError(f"the data folder cannot be written ({error}); free some space") from None
 
@@ -64,8 +80,7 @@ def _begin(
     candidate: Candidate, known: Container[str], folder: Path, child: Child | None
 ) -> Callable[[], Read]:
     """Gives the function that finishes the reading."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
+    emptied(folder)
     digest = None
     try:
         if (path := candidate.on_disk(folder / "recording")).is_file():
@@ -86,9 +101,13 @@ def _begin(
     def finish() -> Read:
         try:
             with held_warnings() as warnings:
-                staged = Staged(*(child.answer() if child else job(arguments)))
+                found = child.answer() if child else job(arguments)
         except InputError as error:
             return Read(digest, error=candidate.labelled(error, path))
-        return Read(digest, staged, tuple(candidate.labelled(text, path) for text in warnings))
+        if "no_points" in found:
+            why = candidate.labelled(found["no_points"], path)
+            return Read(digest, error=why, has_no_points=True)
+        labelled = tuple(candidate.labelled(text, path) for text in warnings)
+        return Read(digest, Staged(*found["staged"]), Claims(*found["claims"]), labelled)
 
     return finish

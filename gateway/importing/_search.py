@@ -11,18 +11,19 @@ from typing import NamedTuple
 
 from drivers.errors import InputError
 from drivers.files import limits
-from drivers.files.activity import activity_of, is_on_foot
+from drivers.files.activity import activity_of
 from drivers.files.containers.archives import Archives
 from drivers.files.containers.members import ZIP_SIGNATURES, is_media
 from drivers.files.recording import recording_of
 from drivers.files.unread import NotARecordingError, UnreadFormatError
+from drivers.files.watches.sports import is_on_foot
 from gateway.board import store as board
 from gateway.disk import mend_of
 from gateway.importing import _exports, _sensor_files
 from gateway.importing._candidate import Candidate, stem_of, suffix_of
 from gateway.importing._places import InZip, OnDisk, Place, data_in, files_in
 from gateway.importing._sensor_files import WATCH_SUFFIXES, polar_stem
-from gateway.importing.report import Report
+from gateway.importing.report import NOT_ON_FOOT, Report
 from gateway.jobs.messages import Progress, held_warnings
 from gateway.log.schema import FILE_NAME as LOG_NAME
 from gateway.wearers.file import FILE_NAME as WEARERS_NAME
@@ -172,20 +173,18 @@ class Search:
         if (member := place.member()).head[:4] in ZIP_SIGNATURES:
             return self._zip(place, within)
         name, sport = (within.listed or {}).get(place.name, (None, ""))
-        if not (activity := activity_of(member, needs_sport=bool(given) and not sport)):
+        if not (activity := activity_of(member)):
             candidate = Candidate(place.label, (place,), stem_of(place.name))
             return self._add_if_it_opens(candidate, within)
-        activity = activity._replace(name=name or activity.name, sport=sport or activity.sport)
+        activity = activity._replace(name=name or activity.name)
         if given and not activity.is_activity:
             return self._leave(place.label, _NO_ACTIVITY)
-        if given and is_on_foot(activity.sport) is False:
-            return self._report.leave(
-                place.label, f"its sport is {activity.sport}, which is not on foot"
-            )
+        if given and is_on_foot(sport) is False:
+            return self._report.leave(place.label, NOT_ON_FOOT)
         # In a bulk export, a file's name is only a number.
         stem = stem_of(place.name) if within.listed is None else ""
         start_s = activity.start_unix_s
-        return self._add(Candidate(place.label, (place,), stem, start_s, activity, given))
+        return self._add(Candidate(place.label, (place,), stem, start_s, activity, given, sport))
 
     def _zip(self, place: Place, within: _Within) -> None:
         if (top := self._top_of(place)).child(_OF_AN_OFFICE_FILE):

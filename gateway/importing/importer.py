@@ -5,14 +5,18 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from drivers.errors import InputError
 from drivers.files.containers.archives import Archives
 from gateway.disk import locked, mend_of
 from gateway.history import for_a_job
 from gateway.history.history import Choice, History
+from gateway.history.outdated import outdated
 from gateway.history.same_person import check_owner
+from gateway.importing._again import compute_again
 from gateway.importing._candidate import Candidate
+from gateway.importing._computing import Computer
 from gateway.importing._other_log import OtherLog, restore_board
 from gateway.importing._reading import read_each
 from gateway.importing._recordings import Recordings
@@ -21,26 +25,29 @@ from gateway.importing.report import Report
 from gateway.jobs.messages import Arguments, Progress, held_warnings
 from gateway.jobs.scratch import clear_leftovers, scratch
 from gateway.log import folder
+from gateway.log.read.reader import LogReader
+from gateway.settings.tables import LogSettings
 
 
-def job(arguments: Arguments, progress: Progress) -> dict[str, list[str]]:
+def job(arguments: Arguments, progress: Progress) -> dict[str, Any]:
     """An error is raised if nothing was stored, and is otherwise the last refusal."""
     history, choice = for_a_job.opened(arguments["wearer"])
-    importer = Importer(history, choice, arguments["max_size_mb"], has_spare_core=False)
-    report, stopped = importer.report, []
+    importer = Importer(history, choice, LogSettings(**arguments["log"]), has_spare_core=False)
+    report, stopped, again = importer.report, [], arguments.get("again", False)
     try:
-        importer.run([Path(name) for name in arguments["paths"]], progress)
+        importer.run([Path(name) for name in arguments["paths"]], progress, again=again)
     except InputError as error:
         if not report.stored:
             raise
         stopped.append(f"Stopped: {error}")
     told = {
-        "told": report.lines(),
+        "told": list(report.lines()),
         "refused": report.refusals() + stopped,
         "warnings": report.warnings.after(""),
     }
     own = str(history.data_dir)
-    return {key: [line.replace(own, "the gateway") for line in told[key]] for key in told}
+    lines = {key: [line.replace(own, "the gateway") for line in told[key]] for key in told}
+    return {**lines, "left_out": report.left_out_by_reason()}
 
 
 class Importer:
@@ -50,22 +57,27 @@ class Importer:
         self,
         history: History,
         choice: Choice,
-        max_size_mb: float | None,
+        settings: LogSettings,
         *,
         has_spare_core: bool = True,
     ) -> None:
         self.report = Report()
         self._history = history
         self._choice = choice
-        self._max_size_mb = max_size_mb
+        self._settings = settings
         self._has_spare_core = has_spare_core and not folder.in_use(history.data_dir)
         self._to_do: deque[str] = deque()
 
-    def run(self, paths: Sequence[Path], progress: Progress) -> None:
-        """Raises InputError if the log refuses, or if recordings have no wearer."""
+    def run(self, paths: Sequence[Path], progress: Progress, *, again: bool = False) -> None:
+        """`again` first computes the stored hikes that another body has outdated.
+
+        Raises InputError if the log refuses, or if recordings have no wearer.
+        """
         history, report = self._history, self.report
         try:
             with self._scratch() as room, closing(Archives(room / "zips.sqlite")) as archives:
+                if again:
+                    compute_again(history.data_dir, self._computer(), room, report, progress)
                 search = Search(history.data_dir, room, archives, report, progress)
                 search.through(paths)
                 search.candidates.sort(key=lambda candidate: candidate.order)
@@ -73,7 +85,7 @@ class Importer:
                 self._to_do.extend(candidate.label for candidate in search.candidates)
                 self._store(search, room, progress)
         finally:
-            report.unreached.add(*self._to_do)
+            report.not_reached(self._to_do)
             self._warn_of_the_cap()
 
     def _store(self, search: Search, room: Path, progress: Progress) -> None:
@@ -93,7 +105,7 @@ class Importer:
         with history.editor() as editor:
             editor.erase()
 
-    def _store_recordings(self, found: list[Candidate], room: Path, progress: Progress) -> None:
+    def _computer(self) -> Computer:
         history, report = self._history, self.report
         with held_warnings() as warnings:
             person, profile = history.wearer(self._choice)
@@ -104,22 +116,34 @@ class Importer:
                 f"{person.name} now has the body that was given. For another person, give --wearer "
                 "and a new name."
             )
-        recordings = Recordings(history, person, profile, report)
+        return Computer(history, person, profile, 60 * self._settings.rest_ends_hike_min)
+
+    def _store_recordings(self, found: list[Candidate], room: Path, progress: Progress) -> None:
+        data_dir, computer = self._history.data_dir, self._computer()
+        recordings = Recordings(data_dir, computer, room, self.report)
         reads = read_each(found, recordings.known, room, has_spare_core=self._has_spare_core)
-        with closing(reads):
-            for done, read in enumerate(reads):
-                progress("Importing", done, len(found))
-                recordings.add(*read)
-                self._to_do.popleft()
-        recordings.ask_of_dates()
+        try:
+            with closing(reads):
+                for done, read in enumerate(reads):
+                    progress("Importing", done, len(found))
+                    recordings.add(*read)
+                    self._to_do.popleft()
+            recordings.finish()
+        finally:
+            self._to_do.extend(recordings.waiting)
+        with LogReader(data_dir) as reader:
+            if count := len(outdated(reader, computer.person)):
+                self.report.notes.append(
+                    f"{count} imported before had another body. If that was wrong, `vo2-gateway "
+                    "import --again` computes them with this one."
+                )
 
     def _warn_of_the_cap(self) -> None:
-        if not (self.report.stored and self._max_size_mb):
-            return
-        if (size_mb := self._history.size_bytes() / 1e6) > self._max_size_mb:
+        most_mb = self._settings.max_size_mb
+        if self.report.stored and (size_mb := self._history.size_bytes() / 1e6) > most_mb:
             self.report.warnings.add(
                 f"The log now has {size_mb:,.1f} MB, which passes log.max_size_mb of "
-                f"{self._max_size_mb:g}. The service will drop samples and readings, first those "
+                f"{most_mb:g}. The service will drop samples and readings, first those "
                 "of imported files; minutes and summaries stay. Raise that limit to keep them."
             )
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from gateway.clock.text import local_text
 
-NOT_ON_FOOT = "it is not on foot"
+NOT_ON_FOOT = "its sport is not a walk or a run"
 _MOST_LINES = 2000  # of each kind but the stored, since an archive may hold 200,000 files
 _MOST_LEFT_OUT_LINES = 20  # unless all are asked for
 _TABLES = """

@@ -91,9 +91,9 @@ def chips(after_s: int, names: Mapping[str, str | None]) -> Change:
     return Change(after_s, "chips", dict(names))
 
 
-def on_foot(after_s: int, is_on_foot: bool) -> Change:
+def on_foot(after_s: int, is_on_foot: bool, is_run: bool = False) -> Change:
     """From the sport that a watch's file names."""
-    return Change(after_s, "on_foot", {"on_foot": is_on_foot})
+    return Change(after_s, "on_foot", {"on_foot": is_on_foot, "is_run": is_run})
 
 
 def gaps(after_s: int, found: Sequence[Gap]) -> Change:

@@ -13,6 +13,9 @@ from gateway.coach.record import WorkoutRecord
 
 DEFAULT_WEARER = "default"  # the id of the configuration's wearer
 
+# Why an imported hike has no part in its wearer's pace and fitness.
+Doubt = Literal["drawn", "noisy_heights"]
+
 
 class Leg(NamedTuple):
     """The part of a hike within one boot. The wall clock is only ever a label on it."""
@@ -108,6 +111,8 @@ class StoredHike(NamedTuple):
     start: str | None  # `started`, or else reckoned back from a later leg that has a date
     file: str | None = None  # the name of the file that it was imported from
     copied_from: str | None = None  # the name of the data folder or backup
+    utc_offset_s: int | None = None  # of the zone that it was walked in, if its file gave one
+    doubt: Doubt | None = None
 
 
 class HikeEdit(NamedTuple):
@@ -126,6 +131,7 @@ class Outline(NamedTuple):
     session: str
     start_s: int | None  # in Unix time
     is_file: bool
+    is_doubted: bool
     reset_s: int  # the wearer has asked that its pulse be forgotten up to this second
     summary: dict[str, Any] | None  # as its release stored it; None while it is open
 

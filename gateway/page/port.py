@@ -57,6 +57,7 @@ class Status:
     revisions: Mapping[str, int] = field(default_factory=dict)
     is_view: bool = False  # it shows a data folder, and records nothing
     max_size_mb: float | None = None  # of the log
+    rest_ends_hike_min: float | None = None
     route: RouteStatus | None = None  # None with no stored tour
     doubted_hr_bpm: float | None = None  # as in a reading, and between hikes too
     takes_commands: bool = False  # a leader may start a workout at any time

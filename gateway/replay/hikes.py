@@ -86,7 +86,7 @@ class RecordedHike:
                 pipeline.add_gap(gap)
             for from_s, is_on_foot in recording.take_sports(complete_s - LOOKAHEAD_S):
                 yield from pipeline.advance(from_s + LOOKAHEAD_S)
-                pipeline.set_on_foot(is_on_foot)
+                pipeline.set_on_foot(is_on_foot, recording.is_run)
             yield from pipeline.advance(complete_s)
         yield from pipeline.finish(recording.duration_s)
 

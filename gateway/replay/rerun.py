@@ -103,7 +103,7 @@ class Rerun:
         elif change.kind == "past" and self.pipelines:
             self.pipelines[-1].set_hikes(past.hikes)
         elif change.kind == "on_foot" and self.pipelines:
-            self.pipelines[-1].set_on_foot(values["on_foot"])
+            self.pipelines[-1].set_on_foot(values["on_foot"], values.get("is_run", False))
         elif change.kind == "gaps" and self.pipelines:
             for gap in values["gaps"]:
                 self.pipelines[-1].add_gap(Gap(**gap))

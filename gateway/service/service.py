@@ -205,6 +205,7 @@ class Service:
             wearers=len(self.wearers.all()),
             revisions=dict(hike.revisions.counts),
             max_size_mb=self._config.log.max_size_mb,
+            rest_ends_hike_min=self._config.log.rest_ends_hike_min,
             route=self.tours.status(),
             doubted_hr_bpm=hike.doubted_hr_bpm,
             takes_commands=any(broker.commands for broker in health.brokers),

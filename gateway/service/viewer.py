@@ -121,6 +121,7 @@ class Viewer:
             revisions=dict.fromkeys(("hikes", "wearers"), self._changes + self._revision()),
             is_view=True,
             max_size_mb=self._config.log.max_size_mb,
+            rest_ends_hike_min=self._config.log.rest_ends_hike_min,
         )
 
     @property

@@ -25,6 +25,12 @@ class Timeline:
         self.strays = self.doubles = 0
         # From each of these times on, the file's own clock is so far ahead.
         self.shifts: list[tuple[float, float]] = []
+        self.pauses_s: list[float] = []  # those of them after which another outing begins
+
+    def time_of(self, own_s: float) -> float:
+        """Of a time by the file's own clock, no later than the points that have been given."""
+        passed = (shift_s for from_s, shift_s in self.shifts[::-1] if from_s + shift_s <= own_s + 1)
+        return own_s - next(passed, 0.0)
 
     def points(self, spool: Spool) -> Iterator[Point]:
         """Points with one time become one: Suunto writes the place apart from the rest."""
@@ -32,7 +38,7 @@ class Timeline:
             yield functools.reduce(_merged, same)
 
     def _onward(self, spool: Spool) -> Iterator[Point]:
-        last_s, shift_s = math.nan, 0.0
+        last_s, shift_s, last = math.nan, 0.0, Point(math.nan)
         for track in spool.tracks():
             is_new = True
             for point, ahead in _with_ahead(track):
@@ -47,8 +53,17 @@ class Timeline:
                     if step_s < 0 or step_s > limits.MAX_GAP_S:
                         shift_s += step_s - 1
                         self.shifts.append((point.unix_s - shift_s, shift_s))
+                        # Where only the clock jumps, the track goes on from the same place.
+                        if step_s > 0 and (point.starts_track or not _goes_on(last, point, ahead)):
+                            self.pauses_s.append(point.unix_s - shift_s)
                 last_s, is_new = point.unix_s, False
+                last = last if math.isnan(point.latitude_deg) else point
                 yield point._replace(unix_s=last_s - shift_s) if shift_s else point
+
+
+def _goes_on(last: Point, point: Point, ahead: Sequence[Point]) -> bool:
+    placed = (one for one in (point, *ahead) if not math.isnan(one.latitude_deg))
+    return not apart_m(last, next(placed, point)) > _GAP_M
 
 
 def _merged(point: Point, twin: Point) -> Point:
@@ -103,6 +118,9 @@ def _gap(last: Point, point: Point) -> Gap | None:
     if point.unix_s - last.unix_s <= (_SPARSE_S if point.starts_track else _GAP_S):
         return None
     distance_m, rise_m = apart_m(last, point), point.altitude_m - last.altitude_m
+    if math.isnan(distance_m) and point.unix_s - last.unix_s > MAX_FILLED_S:
+        distance_m = point.distance_m - last.distance_m  # as Google Fit counts it from steps
+        distance_m = distance_m if distance_m >= 0 else math.nan
     if math.isnan(rise_m):
         return Gap(last.unix_s, point.unix_s, distance_m) if distance_m > _GAP_M else None
     if not math.hypot(distance_m, rise_m) > _GAP_M or math.isnan(distance_m):

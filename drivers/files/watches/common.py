@@ -4,7 +4,6 @@ import heapq
 import itertools
 import logging
 import math
-import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -14,9 +13,11 @@ import numpy as np
 
 from drivers.files.containers.members import Member
 from drivers.files.containers.xml_stream import CutShort
-from drivers.files.contents import Contents, Findings, Rows, Stream
+from drivers.files.contents import Contents, Drawn, Findings, Rows, Stream
+from drivers.files.unread import NoPointsError
 from drivers.files.watches.clock_repair import Timeline, filled
 from drivers.files.watches.points import Point, Spool
+from drivers.files.watches.sports import is_other_work, is_run
 from drivers.files.watches.track_statistics import Survey
 from dsp.samples import Channel
 
@@ -26,11 +27,6 @@ log = logging.getLogger(__name__)
 
 _POINTS_AT_ONCE = 200
 _IN_MEMORY_BYTES = 2**15
-# Work that is not done on foot. What merely carries the wearer, and fast, is told by its speed.
-_NOT_ON_FOOT = re.compile(
-    r"(?!.*motor).*(?:cycl|bik|\bride|mtb|swim|\brow|paddl|kayak|cano|skat|cross.?country.?ski"
-    r"|\braft|white.?water|\bsail|boat|surf|horseback|wheelchair)"
-)
 _STEPS_SHARE, _STEPS_SHARE_AGAINST_MAKER = 0.5, 0.9
 _TO_PLAN = "give a route to `vo2-gateway plan`"
 _ODOMETER_S = 4.0  # some watches count whole metres, or only every other second
@@ -43,6 +39,7 @@ class About:
     sports: dict[float, str] = field(default_factory=dict)  # by the Unix time of each one's start
     counts_strides: bool = False  # whether its maker is known to keep to the format in that
     is_course: bool = False
+    utc_offset_s: int | None = None  # as its times state it
 
 
 def watch_contents(
@@ -82,10 +79,15 @@ def point_rows(
             if own.count < 2:
                 raise
             log.warning("%s: it is cut short; read as far as it goes", member.name)
-        _check_times(member, survey, about, own)
+        _check_times(member, survey, own)
+        findings.drawn = _drawn(member, survey, about)
         sports = _sports(member, about, survey)
-        cleaned = _cleaner(member, survey, about, is_on_foot=not all(sports.values()))
-        findings.shifts = timeline.shifts
+        cleaned = _cleaner(
+            member, survey, about, is_on_foot=not all(map(is_other_work, sports.values()))
+        )
+        findings.is_run = any(map(is_run, sports.values()))
+        findings.utc_offset_s = about.utc_offset_s
+        findings.shifts, findings.pauses_s = timeline.shifts, timeline.pauses_s
         track = filled(map(cleaned, timeline.points(own)), findings.gaps.append)
         if not (survey.has_speed or survey.has_place):
             track = _with_odometer_speed(track)
@@ -96,7 +98,9 @@ def point_rows(
         while some := list(itertools.islice(merged, _POINTS_AT_ONCE)):
             shift_s = findings.shift_at(some[-1].unix_s)
             while sports and (start_s := next(iter(sports))) <= some[-1].unix_s + shift_s:
-                findings.on_foot.append((start_s - shift_s, not sports.pop(start_s)))
+                from_s, sport = timeline.time_of(start_s), sports.pop(start_s)
+                findings.sports.append((from_s, sport))
+                findings.on_foot.append((from_s, not is_other_work(sport)))
             yield _rows(some)
     _warn_of_clock(member, timeline)
 
@@ -107,31 +111,35 @@ def _rows(points: list[Point]) -> Rows:
     return Rows(columns["unix_s"], {c: columns[c.value] for c in Channel if c.value in columns})
 
 
-def _check_times(member: Member, survey: Survey, about: About, own: Spool) -> None:
+def _check_times(member: Member, survey: Survey, own: Spool) -> None:
     advice = f"so it is a route, not a recording; export an activity with its times, or {_TO_PLAN}"
     if survey.untimed and not own.count:
-        raise member.error(f"its points have no times, {advice}")
+        raise NoPointsError(f"{member.name}: its points have no times, {advice}")
     if own.count > 1 and survey.span_s[1] - survey.span_s[0] < 1:
-        raise member.error(f"its points all have the same time, {advice}")
+        raise NoPointsError(f"{member.name}: its points all have the same time, {advice}")
     if survey.untimed:
         log.warning(
             "%s: left out the points that have no time: %d of %d, over %.2f km",
             *(member.name, survey.untimed, survey.untimed + own.count, survey.untimed_m / 1000),
         )
+    if not own.is_in_order:
+        log.warning("%s: its tracks or points are out of order; read in order of time", member.name)
+
+
+def _drawn(member: Member, survey: Survey, about: About) -> Drawn | None:
     if about.is_course:
         log.warning(
             "%s: it is a course, so its times may be a plan, not a record; %s",
-            member.name,
-            _TO_PLAN,
-        )
-    elif survey.looks_planned:
-        log.warning(
-            "%s: it looks planned, not recorded: its pace never changes, so its times may be "
-            "invented, and its effort with them; %s",
             *(member.name, _TO_PLAN),
         )
-    if not own.is_in_order:
-        log.warning("%s: its tracks or points are out of order; read in order of time", member.name)
+        return "surely"
+    if drawn := survey.drawn:
+        log.warning(
+            "%s: it looks planned, not recorded: its pace is unlike a walker's, so its times may "
+            "be invented, and its effort with them; %s",
+            *(member.name, _TO_PLAN),
+        )
+    return drawn
 
 
 def _warn_of_clock(member: Member, timeline: Timeline) -> None:
@@ -145,23 +153,23 @@ def _warn_of_clock(member: Member, timeline: Timeline) -> None:
     if timeline.shifts:
         jumps_s = np.diff([shift_s for _, shift_s in timeline.shifts], prepend=0)
         log.warning(
-            "%s: joined its parts where the time jumps or pauses for days (%d, by up to %.4g h)",
+            "%s: its time jumps, or pauses for days (%d, by up to %.4g h); it is read as if "
+            "it ran on",
             *(member.name, len(jumps_s), np.abs(jumps_s).max() / 3600),
         )
 
 
-def _sports(member: Member, about: About, survey: Survey) -> dict[float, bool]:
-    """From each time on, whether the work is not done on foot."""
-    named = {name: warn_of_sport(member, name) for name in dict.fromkeys(about.sports.values())}
-    if survey.is_pedalled and not any(named.values()):
+def _sports(member: Member, about: About, survey: Survey) -> dict[float, str]:
+    """Each from its time on, by the file's own clock."""
+    others = [warn_of_sport(member, name) for name in dict.fromkeys(about.sports.values())]
+    if survey.is_pedalled and not any(others):
         log.warning(
             "%s: its speed and cadence are a bicycle's, so it is estimated from the pulse alone",
             member.name,
         )
-        return {-math.inf: True}
-    starts_s = sorted(about.sports)
-    sports = {start_s: named[about.sports[start_s]] for start_s in starts_s}
-    return {-math.inf: sports.pop(starts_s[0]) if sports else False} | sports
+        return {-math.inf: "cycling"}
+    first, *later = sorted(about.sports.items()) or [(-math.inf, "")]
+    return {-math.inf: first[1]} | dict(later)
 
 
 def _cleaner(
@@ -175,9 +183,9 @@ def _cleaner(
             log.warning("%s: it has no heights, or only one, so the slope is unknown", member.name)
     if not survey.has_place:
         unreal["latitude_deg"] = unreal["longitude_deg"] = math.nan
-    if survey.speed_has_another_unit:
+    if survey.has_wrong_speeds:
         log.warning("%s: left out its speeds, which its positions do not bear out", member.name)
-    if survey.speed_has_another_unit or not survey.has_speed:
+    if not survey.has_usable_speeds:
         unreal["speed_m_s"] = math.nan
     steps_per_count = 2.0 if survey.has_cadence else math.nan
     needed = _STEPS_SHARE_AGAINST_MAKER if about.counts_strides else _STEPS_SHARE
@@ -214,7 +222,7 @@ def _with_odometer_speed(points: Iterator[Point]) -> Iterator[Point]:
 
 def warn_of_sport(member: Member, sport: str) -> bool:
     """Whether there was cause to."""
-    if is_other := bool(_NOT_ON_FOOT.match(sport.lower().replace("_", " "))):
+    if is_other := is_other_work(sport):
         log.warning(
             "%s: %.30r is not done on foot, so it is estimated from the pulse alone, with no steps",
             *(member.name, sport),

@@ -9,8 +9,10 @@ from typing import Any
 from drivers.errors import InputError
 from drivers.files.containers.members import Member
 from drivers.files.contents import Contents, only_one
+from drivers.files.limits import FURTHEST_ZONE_S, ZONE_STEP_S
 from drivers.files.watches.common import About, watch_contents
 from drivers.files.watches.points import Point
+from drivers.files.watches.sports import is_on_foot, is_other_work
 
 log = logging.getLogger(__name__)
 
@@ -141,8 +143,9 @@ class _Beats:
 
 def _points(member: Member, about: About) -> Iterator[Point]:
     stored, beats, starts_track = _StoredPulse(), _Beats(), True
+    about.utc_offset_s = 0  # its times are UTC; a last message may give the zone
     for message in messages(member):
-        if message.name not in ("record", "hrv", "hr", "sport", "session", "file_id"):
+        if message.name not in ("record", "hrv", "hr", "sport", "session", "file_id", "activity"):
             continue
         # An app's own fields may bear the same names, in other units.
         fields = {
@@ -162,12 +165,16 @@ def _points(member: Member, about: About) -> Iterator[Point]:
             starts_track = True  # files may be chained
             about.counts_strides |= fields.get("manufacturer") in _WATCH_MAKERS
             about.is_course |= fields.get("type") == "course"
+        elif message.name == "activity":
+            ahead_s = _number(fields, "local_timestamp") - _number(fields, "timestamp")
+            if abs(ahead_s) <= FURTHEST_ZONE_S:
+                about.utc_offset_s = ZONE_STEP_S * round(ahead_s / ZONE_STEP_S)
         else:
             # `sport` comes first and has no time; a file that is cut short has no `session`.
             start_s = unix_s_of(fields, "start_time")
-            sport = str(fields.get("sport", ""))
-            if "rowing" in (kind := str(fields.get("sub_sport"))) or "cycling" in kind:
-                sport = kind
+            sport, kind = str(fields.get("sport", "")), str(fields.get("sub_sport"))
+            if is_other_work(kind) or (is_on_foot(sport) is None and is_on_foot(kind) is not None):
+                sport = kind  # as the treadmill among fitness equipment
             about.sports.setdefault(-math.inf if math.isnan(start_s) else start_s, sport)
 
 

@@ -48,7 +48,7 @@ def items(member: Member, *, as_route: bool = False) -> Iterator[Point | Heading
             sport = "cycling" if is_stravas and element.text == _STRAVA_RIDE else element.text
             yield (heading := heading._replace(sport=sport))
         elif name in tracks:
-            yield heading._replace(is_outline=name == "rte", has_ended=True)
+            yield maker.ended(heading._replace(is_outline=name == "rte"))
             heading = Heading()
         elif isinstance(element, Opening):
             is_stravas = "StravaGPX" in element.attributes.get("creator", "")

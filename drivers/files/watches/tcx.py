@@ -41,7 +41,7 @@ def items(member: Member, *, as_route: bool = False) -> Iterator[Point | Heading
             sport = element.attributes.get("sport", "")
             yield (heading := Heading(sport=sport, is_course=name == "course"))
         elif name in _TRACKS:
-            yield heading._replace(has_ended=True)
+            yield maker.ended(heading)
             maker.starts_track = True
 
 

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+from drivers.files.contents import Drawn
+from drivers.files.watches.drawn import Timing
 from drivers.files.watches.points import Point, apart_m
 
 _FEW_POINTS = 10
@@ -15,35 +17,43 @@ _WALKING_M_S = 0.7  # slower than this, speed says little of cadence
 _MOST_STRIDES_MIN = 105  # a sprinter's 210 steps, which no one keeps up
 _PEDALLING_M_S, _PEDALLED_SHARE = 6.5, 1 / 3  # the pace of a mile in four minutes
 _SPEED_SLIP = 1.5  # km/h, mph and knots are all further than this from m/s
-# From one half minute to the next, the steadiest of 36 real walks changed pace by over 4 % half of
-# the time. A planner's pace changes only by the rounding of its times.
-_PACE_S, _EVEN_CHANGE, _EVEN_SHARE = 30.0, 0.04, 0.8
-_UNEVEN_POINTS_SHARE = 0.4  # a planner puts its points at the bends, and a logger by the clock
+# A speed is taken at one moment, and says little of the way to a point that comes this much later.
+_SPARSE_S = 8.0
+# No path is shorter than its chords. Over this time, a fix's noise adds little to them.
+_CHORD_S, _LEAST_OF_CHORDS = 20.0, 0.97
+_JUMP = 4  # a chord this many times longer than the speeds make it is a jump of the fix
+_SLACK_M = 20.0  # so that a few chords prove nothing
 
 
-class _Evenness:
+class _Speeds:
+    """Holds the recorded speeds against the positions, while the wearer is under way."""
+
     def __init__(self) -> None:
-        self._steps = self._uneven_steps = self._legs = self._even_legs = 0
-        self._step_s = self._leg_s = self._leg_m = self._pace_m_s = 0.0
+        self._start = self._last = Point(math.nan)
+        self._since_start_m = 0.0
+        self._by_place_m = self._by_speed_m = self._sparse_m = 0.0
 
-    def add(self, step_m: float, step_s: float) -> None:
-        self._steps += 1
-        self._uneven_steps += abs(step_s - self._step_s) > 1
-        self._step_s = step_s
-        self._leg_s += step_s
-        self._leg_m += step_m
-        if self._leg_s >= _PACE_S:
-            pace_m_s = self._leg_m / self._leg_s
-            self._legs += 1
-            self._even_legs += abs(pace_m_s - self._pace_m_s) < _EVEN_CHANGE * pace_m_s
-            self._leg_s, self._leg_m, self._pace_m_s = 0.0, 0.0, pace_m_s
+    def add(self, point: Point) -> None:
+        step_s, self._last = abs(point.unix_s - self._last.unix_s), point
+        self._since_start_m += point.speed_m_s * step_s
+        if (chord_s := abs(point.unix_s - self._start.unix_s)) < _CHORD_S:
+            return
+        chord_m, by_speed_m = apart_m(self._start, point), self._since_start_m
+        if chord_s <= _CHORD_S + _LEG_S[1] and chord_m > _WALKING_M_S * chord_s and by_speed_m > 0:
+            chord_m = min(chord_m, _JUMP * by_speed_m)
+            self._by_place_m += chord_m
+            self._by_speed_m += by_speed_m
+            self._sparse_m += chord_m * (step_s >= _SPARSE_S)
+        self._start, self._since_start_m = point, 0.0
 
     @property
-    def is_a_planners(self) -> bool:
-        return (
-            self._even_legs > max(_EVEN_SHARE * self._legs, _FEW_POINTS)
-            and self._uneven_steps > _UNEVEN_POINTS_SHARE * self._steps
-        )
+    def are_wrong(self) -> bool:
+        lowest_m, highest_m = _LEAST_OF_CHORDS * self._by_place_m, _SPEED_SLIP * self._by_place_m
+        return not lowest_m - _SLACK_M <= self._by_speed_m <= highest_m + _SLACK_M
+
+    @property
+    def are_sparse(self) -> bool:
+        return 2 * self._sparse_m > self._by_place_m
 
 
 class Survey:
@@ -56,8 +66,8 @@ class Survey:
         self._counts: Counter[str] = Counter()  # of points, by what their cadence looks like
         self._last = self._leg = Point(math.nan)
         self._leg_m_s = math.nan
-        self._by_place_m = self._by_speed_m = 0.0
-        self._evenness = _Evenness()
+        self._speeds = _Speeds()
+        self._timing = Timing()
         self._has_pulse = False
 
     def add(self, point: Point) -> None:
@@ -77,11 +87,11 @@ class Survey:
             self._heights_m = min(self._heights_m[0], height_m), max(self._heights_m[1], height_m)
         if not math.isnan(point.latitude_deg):
             self._follow(point)
+            if point.speed_m_s >= 0:
+                self._speeds.add(point)
         self._has_pulse |= point.hr_bpm > 0
         if not (self._has_pulse or self._counts):  # a planner has no sensors
-            step_m, step_s = apart_m(self._last, point), abs(point.unix_s - self._last.unix_s)
-            if not math.isnan(step_m + step_s):
-                self._evenness.add(step_m, step_s)
+            self._timing.add(point)
         if point.cadence > 0:
             speed_m_s = point.speed_m_s if math.isnan(self._leg_m_s) else self._leg_m_s
             self._counts[_counted(point.cadence, speed_m_s)] += 1
@@ -93,13 +103,10 @@ class Survey:
         if leg_s < _LEG_S[0]:
             return
         self._leg, self._leg_m_s = point, leg_m / leg_s if leg_s <= _LEG_S[1] else math.nan
-        if self._leg_m_s > _WALKING_M_S and point.speed_m_s > 0:
-            self._by_place_m += min(leg_m, 4 * point.speed_m_s * leg_s)  # leaves out a jump
-            self._by_speed_m += point.speed_m_s * leg_s
 
     @property
-    def looks_planned(self) -> bool:
-        return self._evenness.is_a_planners and not (self._has_pulse or self._counts)
+    def drawn(self) -> Drawn | None:
+        return None if self._has_pulse or self._counts else self._timing.drawn
 
     @property
     def has_heights(self) -> bool:
@@ -113,8 +120,13 @@ class Survey:
         return self._heights_m[0] <= SHORE_M and self._heights_m[1] >= -SHORE_M
 
     @property
-    def speed_has_another_unit(self) -> bool:
-        return self._by_speed_m > _SPEED_SLIP * self._by_place_m + 100
+    def has_wrong_speeds(self) -> bool:
+        """They are in another unit, or run low."""
+        return self._speeds.are_wrong
+
+    @property
+    def has_usable_speeds(self) -> bool:
+        return self.has_speed and not (self._speeds.are_wrong or self._speeds.are_sparse)
 
     @property
     def has_cadence(self) -> bool:

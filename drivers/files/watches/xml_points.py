@@ -24,6 +24,7 @@ class Heading(NamedTuple):
     is_outline: bool = False  # a GPX <rte>, which beside a <trk> is only the same way again
     is_course: bool = False
     has_ended: bool = False
+    utc_offset_s: int | None = None  # as the file's first time states it
 
 
 def recorded_points(items: Iterator[Point | Heading], about: About) -> Iterator[Point]:
@@ -38,6 +39,7 @@ def recorded_points(items: Iterator[Point | Heading], about: About) -> Iterator[
         if not math.isnan(start_s):
             about.sports[start_s] = heading.sport
             about.is_course |= heading.is_course
+            about.utc_offset_s = heading.utc_offset_s
         if heading.has_ended:
             heading, start_s = Heading(), math.nan
 
@@ -50,6 +52,14 @@ def _route_time_s(text: str) -> float:
         return math.nan
 
 
+def _utc_offset_s(text: str) -> int | None:
+    try:
+        offset = datetime.fromisoformat(text.strip().upper()).utcoffset()
+    except ValueError:
+        return None
+    return None if offset is None else round(offset.total_seconds())
+
+
 class PointMaker:
     def __init__(
         self, member: Member, fields: Mapping[str, str], *, as_route: bool = False
@@ -59,10 +69,14 @@ class PointMaker:
         A route takes only places, heights and times, so that nothing else can spoil it.
         """
         self.starts_track = True
+        self._first_time = ""
         self._member = member
         self._fields = {n: f for n, f in fields.items() if f in _OF_A_ROUTE or not as_route}
         self._seconds = _route_time_s if as_route else ClockTimes().seconds
         self._values: dict[str, float] = {}
+
+    def ended(self, heading: Heading) -> Heading:
+        return heading._replace(has_ended=True, utc_offset_s=_utc_offset_s(self._first_time))
 
     def add(self, name: str, text: str, line: int) -> None:
         if (field := self._fields.get(name)) is None:
@@ -77,6 +91,8 @@ class PointMaker:
                 f"{quoted(text)} in <{name}> is not like {example}; correct it", line
             ) from None
         self._values[field] = value
+        if is_time and not self._first_time:
+            self._first_time = text
 
     def take(self, element: Element) -> Point:
         for name, text in element.attributes.items():

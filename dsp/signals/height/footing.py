@@ -64,6 +64,9 @@ class FootingStage:
         self._state, self._left_s = _State.STILL, 0
         self._transit = Transit(wearer)
 
+    def expect_run(self, is_run: bool) -> None:
+        self._transit.is_run = is_run
+
     def __call__(
         self,
         motion: Motion | None,

@@ -39,6 +39,7 @@ _PASSENGER, _CYCLIST, _RUNNER = 0.25, 0.35, 0.5
 _PEDALLED_M_S, _PEDALLED_M_MIN = 17.0, (-15.0, 30.0)  # a skier works too, but on the way down
 # A drag lift is no quicker than a fell runner. But soon after a wait it keeps to a line and a pace.
 _TOWED_M_MIN, _TOWED_SWERVE_M, _WAIT_S, _BOARDED_S = 10.0, 2.0, 8, 60
+_RUN_ALONG_M_PER_UP_M = 7.0  # that cost the same, by Minetti et al. 2002 on slopes of 10 to 20 %
 
 
 class _Mode(Enum):
@@ -54,6 +55,7 @@ _ON_A_JOURNEY = _Mode.CARRIED, _Mode.PEDALLING
 
 class Transit:
     def __init__(self, wearer: Wearer) -> None:
+        self.is_run = False  # True where a recording says so
         self._resting_bpm = body.resting_hr_bpm(wearer)
         self._reserve_bpm = body.hr_reserve_bpm(wearer)
         self._longest_step_m = _LONGEST_STEP * wearer.height_cm / 100
@@ -180,10 +182,15 @@ class Transit:
     def _vertical_m_min(self) -> float:
         return 60 * sum(self._rises_m) / _PROVING_S
 
+    def _steepest_m_min(self, speed_m_s: float) -> float:
+        """Up to which a straight and even climb is taken for the wearer's own."""
+        spare_m_min = 60 * (self._fastest_m_s - speed_m_s) / _RUN_ALONG_M_PER_UP_M
+        return max(_TOWED_M_MIN, spare_m_min) if self.is_run else _TOWED_M_MIN
+
     def _is_towed(self, travel: Travel, effort: float | None) -> bool:
         return (
             travel.swerve_m < _TOWED_SWERVE_M
-            and self._vertical_m_min() > _TOWED_M_MIN
+            and self._vertical_m_min() > self._steepest_m_min(travel.speed_m_s)
             and (effort is None or effort < _RUNNER)
             and (
                 self._mode in _ON_A_JOURNEY

@@ -12,7 +12,7 @@ _PACE_MEMORY_S = 600  # of movement: some hills and some level ground
 _ALONG_M_PER_UP_M, _ALONG_M_PER_DOWN_M = 8.0, 4.0
 _UPHILL_GAIN = 2.0  # the strong beat that rule by so much: 1,400 m an hour up a steep slope
 # Any slower, it was a rest whose fix wandered. Any longer, it may hold a night or a drive.
-_SLOWEST_M_S, _LONGEST_S = 0.05, 4 * 3600
+_SLOWEST_M_S, LONGEST_WALKED_S = 0.05, 4 * 3600
 
 
 class Crossing(Enum):
@@ -35,7 +35,7 @@ class GapJudge:
     def __call__(self, gap: Gap) -> Crossing:
         length_s = gap.end_s - gap.start_s
         level_m = _on_the_level(gap.distance_m, gap.rise_m or 0.0)
-        if length_s > _LONGEST_S or level_m <= _SLOWEST_M_S * length_s:
+        if length_s > LONGEST_WALKED_S or level_m <= _SLOWEST_M_S * length_s:
             return Crossing.UNKNOWN
         along_m_s = max(_STRAIGHT_M_S, _OVER_OWN_PACE * self._pace_m_s)
         own_m_s = _OVER_OWN_PACE * _on_the_level(self._pace_m_s, self._rise_m_s)

@@ -47,7 +47,7 @@ SELECT session, {_OWNER}, name, note, walked_s > 0, has_route, is_tentative, coa
 _WITH_PLACES = f"JOIN ({schema.PLACES}) USING (id)"
 _IN_ORDER = f"{_LABELS} {_WITH_PLACES}"
 _OLDEST_FIRST, _NEWEST_FIRST = "ORDER BY place, id", "ORDER BY place DESC, id DESC"
-_OUTLINE_TYPES = (str, int | None, int, int | None, bytes | None)
+_OUTLINE_TYPES = (str, int | None, bytes | None, int | None, bytes | None)
 _LABEL_TYPES = (str, str, str | None, str | None)
 
 
@@ -124,7 +124,7 @@ class LogReader(RowReader):
     def outlines(self, wearer_id: str) -> list[Outline]:
         """Oldest first. A hike with a garbled row is left out; `hikes` warns of it."""
         query = f"""
-        SELECT session, {schema.START}, {schema.FIRST_CHANGE.format("origin")} NOT NULL,
+        SELECT session, {schema.START}, {schema.FIRST_CHANGE.format("origin")},
             (SELECT max(after_s) FROM changes WHERE hike = hikes.id AND kind = 'reset'),
             (SELECT payload FROM messages WHERE hike = hikes.id AND topic = 'session')
         {_HIKES} {_WITH_PLACES} WHERE {_OWNER} = ? {_OLDEST_FIRST}
@@ -132,9 +132,10 @@ class LogReader(RowReader):
         found = []
         for row in self._db.execute(query, (wearer_id,)).fetchall():
             with suppress(*schema.ERRORS):
-                session, start_s, is_file, reset_s, packed = checked(row, *_OUTLINE_TYPES)
+                session, start_s, origin, reset_s, packed = checked(row, *_OUTLINE_TYPES)
                 summary = packed and unpack_json(packed)
-                found.append(Outline(session, start_s, bool(is_file), reset_s or 0, summary))
+                flags = bool(origin), bool(origin and unpack_json(origin).get("doubt"))
+                found.append(Outline(session, start_s, *flags, reset_s or 0, summary))
         return found
 
     def hike(self, session: str) -> StoredHike:
@@ -163,10 +164,14 @@ class LogReader(RowReader):
             return None
         start = next((utc_text(origin) for origin in origins if origin is not None), None)
         whole = self._attributed(summary, label)
-        file = (self.origin(session) or {}).get("file")
+        origin = self.origin(session) or {}
         copied_from = (self._first_change(session, "copied") or {}).get("from")
         flags = (not closing, bool(has_walk), bool(has_route))
-        return StoredHike(whole, name, note, *flags, start, file, copied_from)
+        # Nearly every file has its times in UTC, wherever it was walked.
+        offset_s, file = origin.get("utc_offset_s") or None, origin.get("file")
+        return StoredHike(
+            whole, name, note, *flags, start, file, copied_from, offset_s, origin.get("doubt")
+        )
 
     def hikes_between(self, wearer_id: str, from_s: int, to_s: int) -> list[tuple[str, int, int]]:
         """Those with any part between two Unix times: the session, the start and the length.

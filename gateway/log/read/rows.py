@@ -129,6 +129,11 @@ class RowReader:
         first_s: int | None = self._db.execute(query, (session,)).fetchone()[0]
         return first_s
 
+    def has_all_samples(self, session: str) -> bool:
+        """Of a hike from a file. The log drops the oldest first, to stay within its size."""
+        first_s = self.first_kept_s(session, "samples")
+        return first_s is not None and first_s <= schema.IMPORTED_BATCH_S
+
     def time_of(self, session: str, elapsed_s: int) -> str | None:
         return leg_at(self.legs(session), elapsed_s).time_of(elapsed_s)
 

@@ -8,6 +8,11 @@ from gateway.log.packing import pack_json
 from gateway.log.records import Change
 from gateway.log.write import deletion, edits, outbox
 
+_WHOLLY_RESET = """
+SELECT * FROM hikes JOIN changes ON hike = id
+WHERE session = ? AND kind = 'reset' AND after_s = elapsed_s
+"""
+
 
 def copy_hike(
     db: sqlite3.Connection,
@@ -19,8 +24,9 @@ def copy_hike(
 ) -> None:
     """`source` is a log of the current format. A hike that is open there is ended here.
 
-    The hikes that it `replaces` are deleted, and leave it their name and notes.
+    The hikes that it `replaces` are deleted, and leave it their name, notes and reset.
     """
+    is_reset = any(db.execute(_WHOLLY_RESET, (other,)).fetchone() for other in replaces)
     labels = [_deleted(db, other) for other in replaces]
     query = "SELECT id, wearer, pack_kg, elapsed_s, walked_s FROM hikes WHERE session = ?"
     own, *row = source.execute(query, (session,)).fetchone()
@@ -39,6 +45,8 @@ def copy_hike(
     name = next((name for name, _ in labels if name), None)
     note = "\n".join(note for _, note in labels if note)[: edits.MOST_NOTE_LETTERS]
     edits.label(db, session, name, note or None, wearer_id)
+    if is_reset:
+        db.execute("REPLACE INTO changes VALUES (?, ?, 'reset', ?)", (hike, row[2], pack_json({})))
     told = (hike, origin.kind, pack_json(origin.values))
     if_known = "IGNORE" if origin.kind == "copied" else "REPLACE"  # the first log stays its origin
     db.execute(f"INSERT OR {if_known} INTO changes VALUES (?, 0, ?, ?)", told)

@@ -4,11 +4,14 @@ import asyncio
 import shutil
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from aiohttp import BodyPartReader, web
 
 from drivers.errors import InputError
 from gateway.disk import mend_of
+from gateway.history import for_a_job, stored
+from gateway.history.outdated import outdated
 from gateway.jobs.job import Job
 from gateway.jobs.scratch import scratch
 from gateway.page.port import Gateway, WearerActions
@@ -16,6 +19,7 @@ from gateway.page.routes.jobs import CHUNK_BYTES, JobRoutes, refusal, wants_a_jo
 
 MOST_BYTES = 200_000_000
 MOST_FILES = 500
+_JOB = "gateway.importing.importer:job"
 _SILENT_S = 30
 _NAME_LETTERS = 50
 
@@ -31,6 +35,8 @@ class Uploads:
     def install(self, app: web.Application) -> None:
         app.router.add_post("/api/import", self._receive)
         app.router.add_get("/api/import", self._show_latest)
+        app.router.add_post("/api/import/again", self._compute_again)
+        app.router.add_get("/api/import/again", self._count_outdated)
 
     async def _show_latest(self, _: web.Request) -> web.Response:
         """For a page that was closed meanwhile, or another phone."""
@@ -47,8 +53,7 @@ class Uploads:
             limit = f"{MOST_BYTES // 10**6} MB"
             text = f"Send up to {limit} at a time; `vo2-gateway import` takes more."
             raise web.HTTPRequestEntityTooLarge(MOST_BYTES, request.content_length or 0, text=text)
-        if self._receiving.locked() or (self._latest and not self._latest.has_ended):
-            raise web.HTTPConflict(text="Other files are being imported. Try again afterwards.")
+        self._refuse_if_busy()
         async with self._receiving:
             try:
                 self._latest = job = await self._start(request, request.content_length)
@@ -57,6 +62,33 @@ class Uploads:
             except OSError as error:
                 refused = f"The files cannot be stored ({error.strerror}); {mend_of(error)}."
                 raise InputError(refused) from None
+        return await self._answer(request, job)
+
+    async def _count_outdated(self, _: web.Request) -> web.Response:
+        """The chosen wearer's imported hikes that were computed for another body."""
+        wearer = await wearer_of_job(self._gateway, self._wearers)
+        return web.json_response({"hikes": await asyncio.to_thread(_outdated_count, wearer)})
+
+    async def _compute_again(self, request: web.Request) -> web.Response:
+        self._refuse_if_busy()
+        async with self._receiving:
+            job = Job(_JOB, {**await self._arguments(), "paths": [], "again": True})
+            self._latest = self._routes.jobs.start(job, takes_turn=False)
+        return await self._answer(request, job)
+
+    def _refuse_if_busy(self) -> None:
+        if self._receiving.locked() or (self._latest and not self._latest.has_ended):
+            raise web.HTTPConflict(text="Other files are being imported. Try again afterwards.")
+
+    async def _arguments(self) -> dict[str, Any]:
+        status = self._gateway.status()
+        log = {"max_size_mb": status.max_size_mb, "rest_ends_hike_min": status.rest_ends_hike_min}
+        return {
+            "wearer": await wearer_of_job(self._gateway, self._wearers),
+            "log": {key: value for key, value in log.items() if value is not None},
+        }
+
+    async def _answer(self, request: web.Request, job: Job) -> web.Response:
         if wants_a_job(request):
             return self._routes.accepted(job)
         await job.until(lambda: job.has_ended)
@@ -65,17 +97,13 @@ class Uploads:
         return web.json_response(job.result)
 
     async def _start(self, request: web.Request, size: int) -> Job:
-        data_dir = self._gateway.data_dir
-        arguments = {
-            "wearer": await wearer_of_job(self._gateway, self._wearers),
-            "max_size_mb": self._gateway.status().max_size_mb,
-        }
+        data_dir, arguments = self._gateway.data_dir, await self._arguments()
         with ExitStack() as held:
             folder = await asyncio.to_thread(held.enter_context, scratch(data_dir))
             if shutil.disk_usage(folder).free < 3 * size:  # they, unpacked, and as hikes
                 raise InputError("The disk has no room for these files; delete some hikes first.")
             paths = await self._save_files(request, folder)
-            job = Job("gateway.importing.importer:job", {**arguments, "paths": paths}, folder)
+            job = Job(_JOB, {**arguments, "paths": paths}, folder)
             return self._routes.jobs.start(job, held, takes_turn=False)
 
     async def _save_files(self, request: web.Request, folder: Path) -> list[str]:
@@ -97,6 +125,12 @@ class Uploads:
         if not names:
             raise InputError("Choose a file first.")
         return only or names
+
+
+def _outdated_count(wearer: dict[str, Any]) -> int:
+    history, choice = for_a_job.opened(wearer)
+    with stored.opened(history.data_dir) as reader:
+        return len(outdated(reader, history.wearer(choice)[0]))
 
 
 async def _path_within(part: BodyPartReader, names: list[str], count: int) -> str:

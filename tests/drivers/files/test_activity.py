@@ -2,10 +2,10 @@
 
 import pytest
 
-from drivers.files.activity import Activity, activity_of, is_on_foot
+from drivers.files.activity import Activity, activity_of
 from drivers.files.containers.members import on_disk
 from drivers.files.route import read_route
-from tests.drivers.files.made import START, gpx, points, read, save, tcx
+from tests.drivers.files.made import START, gpx, points, read, save
 
 WAY = points(20, every_s=40)
 START_S = START.timestamp()
@@ -13,7 +13,7 @@ START_S = START.timestamp()
 
 @pytest.fixture
 def got(tmp_path):
-    return lambda content: activity_of(on_disk(save(tmp_path / "a", content)), needs_sport=True)
+    return lambda content: activity_of(on_disk(save(tmp_path / "a", content)))
 
 
 def named(name, declared, track=WAY):
@@ -35,7 +35,7 @@ def named(name, declared, track=WAY):
     ],
 )
 def test_a_name_in_any_encoding(got, tmp_path, name, declared, saved):
-    assert got(named(name, declared).encode(saved)) == Activity("GPX", START_S, name, "hiking")
+    assert got(named(name, declared).encode(saved)) == Activity("GPX", START_S, name)
     assert [track.name for track in read_route(tmp_path / "a")] == [name]
     assert read(tmp_path / "a").duration_s == 760
 
@@ -48,26 +48,14 @@ def test_no_point_comes_twice_when_the_encoding_shows_late(tmp_path):
 
 def test_it_stops_at_the_first_point(tmp_path):
     member = on_disk(save(tmp_path / "a", gpx(points(5000))))
-    assert activity_of(member, needs_sport=True).start_unix_s == START_S
+    assert activity_of(member).start_unix_s == START_S
     assert member.position < member.size / 10
-
-
-def test_a_sport_is_known_without_a_sound_point(got):
-    ride = tcx(kind="Biking")
-    assert got(ride) == Activity("TCX", START_S, sport="Biking")
-    assert got(ride.partition("<Lap>")[0]) == Activity("TCX", sport="Biking")
-    assert got(gpx(points(ele="high"), kind="cycling")).sport == "cycling"
 
 
 def test_the_name_is_the_first_tracks(got):
     text = gpx(points(time=None), WAY).replace("Säntis", "First", 1)
     text = text.replace("<trk>", "<rte><name>Plan</name></rte><trk>", 1)
-    assert got(text) == Activity("GPX", START_S, "First", "hiking")
-
-
-def test_stravas_number_for_a_ride(got):
-    old = gpx(kind="1").replace("<gpx ", '<gpx creator="StravaGPX" ')
-    assert (got(old).sport, is_on_foot(got(old).sport)) == ("cycling", False)
+    assert got(text) == Activity("GPX", START_S, "First")
 
 
 def test_what_is_no_track(got):

@@ -63,7 +63,7 @@ def test_an_older_file_takes_its_place_by_date(data, tmp_path):
         gpx(pulse=120),
         gpx(pulse=120, sport="cycling"),
         gpx(times_s=[*range(0, 100, 5), *range(500, 600, 5)]),
-        gpx(times_s=[*range(0, 90, 5), *range(200_000, 200_050, 5)]),
+        gpx().replace(b"06T09:01", b"09T09:01").replace(b"06T09:02", b"09T09:02"),
     ],
     ids=["a walk", "a ride", "a gap", "a clock that jumps"],
 )
@@ -181,7 +181,7 @@ def test_garmins_export_has_zips_inside_and_no_name_reaches_the_disk(data, folde
     members = {"DI_CONNECT/Uploaded/Part1.zip": inner, "DI_CONNECT/user.json": b"{}"}
     told = data.take(outer := zipped(tmp_path / "garmin.zip", members))
     assert days(data) == ["05-06", "05-07"]
-    assert f"Left out {outer}/DI_CONNECT/Uploaded/Part1.zip/me_3.gpx: its sport is biking" in told
+    assert f"Left out {outer}/DI_CONNECT/Uploaded/Part1.zip/me_3.gpx: its sport is not" in told
     assert not list(tmp_path.parent.rglob("out.gpx"))
     data.take(zipped(tmp_path / "deep.zip", {"a.zip": outer.read_bytes()}), status=2)
     assert "past the limit" in data.errors

@@ -193,10 +193,20 @@ def session(start_s, sport):
         (gpx(kind="road_biking"), [(0, False)]),
         (tcx(kind="Biking"), [(0, False)]),
         (gpx(kind="Rafting"), [(0, False)]),
+        (gpx(kind="1").replace("<gpx ", '<gpx creator="StravaGPX" '), [(0, False)]),
         (gpx(points(60, speed_m_s=8, cad=85), kind=""), [(0, False)]),
         (fit(kind="swimming", after=[session(5, "running")]), [(0, False), (5, True)]),
     ],
-    ids=["hike", "carried", "GPX ride", "TCX ride", "raft", "untyped ride", "two sports"],
+    ids=[
+        "hike",
+        "carried",
+        "GPX ride",
+        "TCX ride",
+        "raft",
+        "one",
+        "untyped ride",
+        "two sports",
+    ],
 )
 def test_it_says_when_the_work_is_not_on_foot(tmp_path, caplog, content, sports):
     with open_recording(save(tmp_path / "a", content)) as recording:

@@ -1,0 +1,119 @@
+"""Works out a staged hike's readings for its wearer, and then adds it to their history."""
+
+import itertools
+import json
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dsp.profile import Profile
+from dsp.summary import MinuteMaker
+from gateway.history.history import History
+from gateway.importing._staging import Staged, tell, writing
+from gateway.importing._walks import Walks
+from gateway.jobs.messages import held_warnings
+from gateway.log import changes, schema
+from gateway.log.packing import pack_json, pack_readings
+from gateway.log.read.reader import LogReader
+from gateway.log.records import Doubt
+from gateway.log.write import edits, outbox
+from gateway.replay.doubts import Doubts
+from gateway.replay.rerun import Rerun
+from gateway.wearers.person import Person
+from gateway.wearers.store import random_letters
+
+
+class Computed(NamedTuple):
+    folder: Path
+    staged: Staged
+    session: str
+    replaces: Sequence[str]
+    walks: Walks
+    has_noisy_heights: bool
+    warnings: Sequence[str]
+
+    def doubt(self, *, is_drawn: bool) -> Doubt | None:
+        return "drawn" if is_drawn else "noisy_heights" if self.has_noisy_heights else None
+
+
+class Computer:
+    def __init__(
+        self, history: History, person: Person, profile: Profile | None, rest_limit_s: float
+    ) -> None:
+        self.person = person
+        self.rest_limit_s = rest_limit_s
+        self._history = history
+        self._profile = profile
+        with LogReader(history.data_dir) as reader:
+            self._with_pulse = history.evidence.all(reader, person.id)
+
+    def compute(
+        self,
+        folder: Path,
+        staged: Staged,
+        replaces: Sequence[str] = (),
+        pack_kg: float | None = None,
+    ) -> Computed:
+        """It takes the session of the first hike that it replaces, or else the next."""
+        with LogReader(self._history.data_dir) as reader:
+            number = reader.counts()[0] + 1
+        session = replaces[0] if replaces else f"{number:04d}-{random_letters(6)}"
+        body = self.person.body if pack_kg is None else replace(self.person.body, pack_kg=pack_kg)
+        past = self._with_pulse.before(staged.start_unix_s, but=replaces).past(staged.start_unix_s)
+        start = changes.start(0, body.pack_kg, None, self._profile, past)
+        with writing(folder) as db:
+            hike = (session, json.dumps(asdict(body)), body.pack_kg)
+            db.execute("UPDATE hikes SET session=?, wearer=?, pack_kg=?", hike)
+            row = (start.kind, pack_json(start.values))  # before all that was told at second 0
+            db.execute(
+                "INSERT INTO changes (rowid, hike, after_s, kind, data) VALUES (0,1,0,?,?)", row
+            )
+            tell(db, [changes.origin({})])
+        walks, doubts = Walks(self.rest_limit_s), Doubts()
+        with held_warnings() as warnings:
+            _add_readings(folder, session, walks, doubts)
+        return Computed(
+            folder, staged, session, replaces, walks, doubts.has_noisy_heights, warnings
+        )
+
+    def store(self, hike: Computed, name: str | None, origin: Mapping[str, Any]) -> None:
+        """The name is for a hike that replaces none that has one."""
+        history, wearer_id = self._history, self.person.id
+        with closing(sqlite3.connect(hike.folder / schema.FILE_NAME)) as source:
+            edits.label(source, hike.session, name, None, None)
+            history.add(source, hike.session, wearer_id, changes.origin(origin), hike.replaces)
+        with LogReader(history.data_dir) as reader:
+            if hike.replaces or reader.summary(hike.session)["pulse_evidence"]:
+                self._with_pulse = history.evidence.all(reader, wearer_id)
+
+
+def _add_readings(folder: Path, session: str, walks: Walks, doubts: Doubts) -> None:
+    """With the minutes and the summary."""
+    maker = MinuteMaker()
+    # The reader holds the file, so the results wait in tables of the connection's own.
+    with writing(folder) as db:
+        db.execute("CREATE TEMP TABLE results (topic, last_s, data)")
+        with LogReader(folder) as reader:
+            readings = iter(rerun := Rerun(reader, session))
+            while batch := list(itertools.islice(readings, schema.IMPORTED_BATCH_S)):
+                minute = None
+                for reading in batch:
+                    doubts.add(reading)
+                    walks.add(reading)
+                    minute = maker.add(reading)
+                last_s = batch[-1]["elapsed_s"]
+                results = [
+                    ("readings", last_s, pack_readings(batch)),
+                    ("minute", last_s, pack_json(minute or maker.flush())),
+                ]
+                db.executemany("INSERT INTO results VALUES (?, ?, ?)", results)
+        db.execute(
+            "INSERT INTO readings SELECT 1, last_s, data FROM results WHERE topic='readings'"
+        )
+        db.execute("INSERT INTO messages SELECT NULL, 1, * FROM results WHERE topic = 'minute'")
+        outbox.queue(db, 1, "session", last_s, outbox.summary_of(db, 1))
+        db.execute("UPDATE hikes SET walked_s = ?", (walks.last_s,))
+    doubts.warn(rerun.pipelines)

@@ -1,0 +1,237 @@
+"""Which hikes `import` finds in files: none dropped, doubled or invented."""
+
+import math
+import time
+from datetime import timedelta
+
+import pytest
+
+from gateway.history.history import Choice, History
+from gateway.history.pace import biggest_hike
+from gateway.log.read.reader import LogReader
+from tests.drivers.files import made
+from tests.gateway.importing.files import FIRST_DAY, written
+from tests.gateway.importing.outings import (
+    DRIVE,
+    REST,
+    RIDE,
+    WALK,
+    drawn,
+    gpx_of,
+    length_m,
+    pulse_alone,
+    tcx_of,
+    tobler,
+    track,
+    way,
+)
+
+HOUR_S, DAY_S = 3600, 86_400
+SHORT = way((6, WALK))
+
+
+def near(points):
+    return pytest.approx(length_m(points), rel=0.06)
+
+
+def distances(data):
+    return [hike["distance_m"] for hike in data.hikes()]
+
+
+def stored(data):
+    with LogReader(data.path) as reader:
+        return list(reader.hikes())
+
+
+@pytest.fixture
+def take(data, tmp_path_factory):
+    """Imports files by giving their folder."""
+    return lambda **files: data.take(written(tmp_path_factory.mktemp("in"), **files))
+
+
+class TestOnFoot:
+    def test_the_track_decides_for_a_sport_that_we_do_not_know(self, data, take):
+        names = ["Wandern", "randonnée", "徒步", "foot", "uncategorized"]
+        take(**{
+            f"{day}_gpx": gpx_of(track(way((2, WALK), start_s=day * DAY_S), name))
+            for day, name in enumerate(names)
+        })  # fmt: skip
+        assert len(data.hikes()) == len(names)
+
+    def test_a_treadmill_is_on_foot_among_fitness_equipment(self, data, take):
+        kind = {"start_time": made.START, "sport": "fitness_equipment", "sub_sport": "treadmill"}
+        pulse = made.points(90, speed_m_s=0, cad=None)
+        take(a_fit=made.fit(pulse, "fitness_equipment", [("SESSION", kind)]))
+        assert len(data.hikes()) == 1
+
+    @pytest.mark.parametrize(
+        ("points", "sport", "reason"),
+        [
+            (way((2, WALK), (4, DRIVE), (2, WALK), (3, DRIVE)), "", "a drive or a ride"),
+            (way((3, RIDE), (3, 3.0), (3, RIDE)), "Radrunde", "a drive or a ride"),
+            (SHORT, "gravel_cycling", "its sport is not a walk"),
+            (way((3, 0.03)), "", "shows no walk"),
+            (drawn(lambda *_: 40, 30, longest_m=8), "hiking", "vo2-gateway plan"),
+            (drawn(tobler), "hiking", "vo2-gateway plan"),
+        ],
+        ids=["drive", "ride", "known sport", "rest", "a point each 40 s", "pace by slope"],
+    )
+    def test_what_is_no_hike_is_left_out_until_it_is_named(
+        self, data, tmp_path, points, sport, reason
+    ):
+        folder = written(tmp_path / "in", a_gpx=gpx_of(track(points, sport)))
+        assert reason in data.take(folder)
+        assert not data.hikes()
+        data.take(folder / "a.gpx")
+        assert len(data.hikes()) == 1
+
+    def test_a_walk_between_two_drives_is_a_hike(self, data, take):
+        take(a_gpx=gpx_of(track(way((5, DRIVE), (15, WALK), (5, DRIVE), grade=0))))
+        assert distances(data) == [pytest.approx(15 * 60 * WALK, rel=0.15)]
+
+    @pytest.mark.parametrize("ride_at_s", [-600, 400])
+    def test_of_a_ride_and_a_hike_the_hike_is_stored(self, data, take, ride_at_s):
+        ride = track(way((9, 3.0), start_s=ride_at_s, from_m=900), "cycling", pulse=140)
+        take(a_gpx=gpx_of(ride, track(SHORT, "hiking")))
+        (hike,) = data.hikes()
+        assert (hike["distance_m"], hike["mean_hr_bpm"]) == (near(SHORT), None)
+        assert (hike["started"], hike["elapsed_s"]) == ("2024-05-06T09:00:00Z", 355)
+
+    def test_an_activity_with_no_points_is_no_fault(self, take):
+        told = take(a_gpx=gpx_of(track([])), b_tcx=tcx_of([]), c_gpx=gpx_of(track(SHORT)))
+        assert told.splitlines()[-1] == "1 stored, 0 skipped, 2 left out, 0 refused."
+
+    def test_what_may_be_drawn_is_stored_but_is_not_the_wearers(self, data, take):
+        take(a_gpx=gpx_of(track(drawn(lambda *_: 30, 80, longest_m=90))))
+        assert "no part in pace or fitness" in data.errors
+        history = History(data.path)
+        with LogReader(data.path) as reader:
+            assert biggest_hike(reader, history.wearer(Choice())[0]) is None
+        assert data.hikes()[0]["distance_m"] > 1000
+
+    @pytest.mark.parametrize(
+        ("sport", "grade", "activity"),
+        [("running", 0.09, "running"), ("", 0.09, "carried"), ("running", 0.4, "carried")],
+    )
+    def test_a_straight_even_climb_is_a_lift_unless_it_can_be_the_run_that_it_is_called(
+        self, data, tmp_path, sport, grade, activity
+    ):
+        metres = [2.3 * max(second - 40, 0) for second in range(240)]
+        points = [(second, along_m, 500 + grade * along_m) for second, along_m in enumerate(metres)]
+        data.take(written(tmp_path, a_gpx=gpx_of(track(points, sport))) / "a.gpx")
+        assert data.hikes()[0]["activity_s"][activity] > 160
+        assert data.records("replay", "last") == data.records("export", "last")
+
+
+class TestTwoHikesInOneFile:
+    @pytest.mark.parametrize("apart_s", [2 * HOUR_S, 14 * HOUR_S, 30 * DAY_S])
+    def test_each_has_its_own_date(self, data, take, apart_s):
+        second = way((8, WALK), start_s=apart_s, from_m=length_m(SHORT) + 60)
+        file = gpx_of(track(SHORT + second))
+        assert "1 stored (as 2 hikes)" in take(a_gpx=file)
+        hikes = data.hikes()
+        assert distances(data) == [near(SHORT), near(second)]
+        assert hikes[0]["elapsed_s"] == 355
+        assert hikes[1]["ended"] == f"{FIRST_DAY + timedelta(seconds=apart_s + 475):%FT%TZ}"
+        assert "0 stored" in take(a_gpx=file)
+        data.run("delete", hikes[1]["session"], "--yes")
+        take(a_gpx=file)
+        assert distances(data) == [near(SHORT), near(second)]
+
+    @pytest.mark.parametrize(("rest_min", "hikes"), [(8, 1), (12, 2)])
+    def test_the_rest_that_ends_a_live_hike_parts_them(self, data, tmp_path, rest_min, hikes):
+        (config := tmp_path / "config.toml").write_text("[log]\nrest_ends_hike_min = 10\n")
+        points = way((6, WALK), (rest_min, REST), (6, WALK))
+        data.take(written(tmp_path / "in", a_gpx=gpx_of(track(points))), f"--config={config}")
+        assert len(data.hikes()) == hikes
+        assert sum(distances(data)) == near(points)
+
+
+class TestCopies:
+    @pytest.mark.parametrize("zone_h", [1, 5.75, -8])
+    def test_one_in_local_time_is_the_same_hike_at_the_true_time(self, data, take, zone_h):
+        local = gpx_of(track(SHORT, zone_h=zone_h, stamp="%Y-%m-%dT%H:%M:%S"))
+        take(a_gpx=local, b_gpx=gpx_of(track(SHORT)))
+        assert [hike["started"] for hike in data.hikes()] == ["2024-05-06T09:00:00Z"]
+
+    def test_a_route_that_is_walked_twice_stays_two(self, data, take):
+        again = way((6, 0.93 * WALK), start_s=HOUR_S, seed=1)
+        next_day = [(second + DAY_S, *rest) for second, *rest in SHORT]
+        take(**{f"{n}_gpx": gpx_of(track(one)) for n, one in enumerate([SHORT, again, next_day])})
+        assert len(data.hikes()) == 3
+
+    @pytest.mark.parametrize("order", [1, -1])
+    def test_a_watch_and_a_phone_give_what_each_had(self, data, take, order):
+        whole = way((12, WALK))
+        watch = gpx_of(track(whole[:70], pulse=120, lift_m=40))
+        for file in [watch, gpx_of(track(whole[30:]))][::order]:
+            take(a_gpx=file)
+        (hike,) = data.hikes()
+        assert hike["distance_m"] == near(whole)
+        assert hike["ascent_m"] == pytest.approx(0.05 * length_m(whole), abs=5)
+        assert (hike["descent_m"], hike["elapsed_s"]) == (0, 715)
+        assert hike["source_s"]["heart"] == pytest.approx(350, abs=25)
+        assert data.records("replay", "last") == data.records("export", "last")
+        assert "0 stored" in take(a_gpx=watch)
+
+    def test_a_pulse_with_no_track_adds_to_its_hike_and_makes_none(self, data, take):
+        gym = pulse_alone(DAY_S, DAY_S + 300)
+        told = take(a_tcx=pulse_alone(-300, 900), b_gpx=gpx_of(track(SHORT)), c_tcx=gym)
+        assert told.splitlines()[-1] == "2 stored (as 1 hike), 0 skipped, 1 left out, 0 refused."
+        (hike,) = data.hikes()
+        assert (hike["distance_m"], hike["elapsed_s"]) == (near(SHORT), 355)
+        assert hike["mean_hr_bpm"] == pytest.approx(121, abs=1)
+
+
+class TestDistanceAndHeight:
+    def test_a_count_of_metres_every_few_minutes(self, data, take):
+        rows = [(0, 0), (600, 0), (1100, 550), (1160, 620), (1600, 1100)]
+        take(a_tcx=tcx_of([(s, f"<DistanceMeters>{m}</DistanceMeters>") for s, m in rows]))
+        assert distances(data) == [pytest.approx(1100, rel=0.06)]
+
+    @pytest.mark.parametrize(("every_s", "share"), [(2, 0.85), (12, 1.0)])
+    def test_speeds_that_run_low_or_come_seldom_give_way_to_the_positions(
+        self, data, take, every_s, share
+    ):
+        points = way((10, WALK), every_s=every_s)
+        speed = f"</time><speed>{share * WALK}</speed>".encode()
+        take(a_gpx=gpx_of(track(points)).replace(b"</time>", speed))
+        assert distances(data) == [near(points)]
+
+    def test_much_ascent_within_a_few_metres_is_doubted(self, data, take):
+        level = [(s, m, 30 + 8 * math.sin(s / 35)) for s, m, _ in way((25, WALK))]
+        take(a_gpx=gpx_of(track(level)), b_gpx=gpx_of(track(way((12, WALK), start_s=DAY_S))))
+        assert data.errors.count("its heights are noisy") == 1
+        assert [hike.doubt for hike in stored(data)] == ["noisy_heights", None]
+
+
+class TestDates:
+    def test_a_files_zone_is_kept(self, data, take):
+        local_s = made.START.timestamp() - 631_065_600 - 7 * HOUR_S
+        zone = "ACTIVITY", {"timestamp": made.START, "local_timestamp": round(local_s)}
+        utc = gpx_of(track(way((1, WALK), start_s=DAY_S)))
+        take(a_gpx=gpx_of(track(SHORT, zone_h=12)), b_gpx=utc, c_fit=made.fit(after=[zone]))
+        assert [hike.utc_offset_s for hike in stored(data)] == [12 * HOUR_S, None, -7 * HOUR_S]
+
+    def test_next_month_gets_a_warning(self, data, take):
+        start_s = round(time.time() - FIRST_DAY.timestamp()) + 30 * DAY_S
+        take(a_gpx=gpx_of(track(way((1, WALK), start_s=start_s))))
+        assert "is in the future" in data.errors
+
+
+def test_hikes_are_computed_again_for_a_corrected_weight(data, folders, tmp_path):
+    files = {"a_gpx": gpx_of(track(way((14, WALK)), pulse=130))}
+    files["b_gpx"] = gpx_of(track(way((3, WALK), start_s=DAY_S), pulse=120))
+    folder = written(tmp_path / "in", **files)
+    data.take(folder, "--pack=9")
+    data.run("edit", "1", "--name=Mine")
+    before = data.hikes()
+    assert "import --again" in data.run("import", folder, "--mass=90", "--pack=0")
+    assert data.hikes() == before
+    assert "2 stored" in data.run("import", "--again")
+    right = folders("right")
+    right.run("import", folder, "--mass=90", "--pack=9", "--height=175", "--age=40", "--sex=female")
+    for old, new, wanted in zip(before, data.hikes(), right.hikes(), strict=True):
+        assert (new["session"], new["name"]) == (old["session"], old["name"])
+        assert new["kcal"] == wanted["kcal"] > old["kcal"]
+    assert "needs computing again" in data.run("import", "--again")

@@ -7,6 +7,7 @@ from pathlib import Path
 # The kernel's alarm lasts only 2 s after a dip (drivers/hwmon/raspberrypi-hwmon.c).
 REMEMBER_S = 60.0
 TEMPERATURE_EVERY_S = 10.0
+_PI_5 = ("Raspberry Pi 5 ", "Raspberry Pi Compute Module 5 ")
 UNDER_VOLTAGE = (
     "The Pi's power is too weak, which can reset it or its sensors; charge the power bank, or try "
     "a shorter, thicker cable"
@@ -22,9 +23,12 @@ class BoardHealth:
 class Board:
     def __init__(self, root: Path = Path("/")) -> None:
         self._classes = root / "sys/class"
+        model = _text(root / "proc/device-tree/model")
+        # There 0 lights the green LED, and 1 darkens it (raspberrypi/linux, issue 6783).
+        self.has_inverted_led = model.startswith(_PI_5)
         # Its driver is loaded there too, but the Zero range lacks the circuit that would raise
         # the alarm (Raspberry Pi's documentation, "Power supply warnings").
-        self._has_detector = "Raspberry Pi Zero" not in _text(root / "proc/device-tree/model")
+        self._has_detector = "Raspberry Pi Zero" not in model
         self._alarm: Path | None = None
         self._alarm_s = self._looked_s = -math.inf
         self._temperature_c: float | None = None

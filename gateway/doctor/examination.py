@@ -17,6 +17,7 @@ from drivers.i2c.bus import Bus, OpenAdapter, open_smbus
 from drivers.i2c.source import I2CSource
 from drivers.source import SensorHealth, Source
 from dsp import moved
+from dsp.samples import Channel
 from gateway.doctor import machine
 from gateway.doctor.air import list_air
 from gateway.doctor.bus import list_bus
@@ -40,6 +41,9 @@ class Checks:
     connect_gpsd: Connect = asyncio.open_connection
     board: Board = field(default_factory=Board)
     problems: int = field(default=0, init=False)
+    # The lines that a bug report may hold: none of a body, a pulse, the page or others' straps.
+    public: list[str] = field(default_factory=list, init=False)
+    strap_model: str | None = field(default=None, init=False)  # which may be its owner's name
 
     async def run(self) -> None:
         config, sensors = self.config, self.config.sensors
@@ -47,7 +51,7 @@ class Checks:
         self._show("Wearer", machine.check_body_and_profile(config, self.flags))
         if (sensors.accelerometer, sensors.barometer) != ("off", "off"):
             bus = Bus(sensors.i2c_bus, self.open_adapter)
-            self._show(
+            self._share(
                 f"I2C bus {bus.number}",
                 await self.clock.offload(None, lambda: list_bus(bus, sensors.accelerometer)),
             )
@@ -57,12 +61,14 @@ class Checks:
             air = Survey([], SOFT_BLOCKED)
         self._add(list_air(air, sensors.strap))
         self._show("Live values", [])
-        self._add(await self._live_values(air))
+        shown, public = await self._live_values(air)
+        self._add(shown)
+        self.public += ["Sensors", *map(str, public)]
         board = self.board.health(self.clock.now())
-        self._show("Power", machine.check_power(board, read_battery()))
-        self._show("Brokers", await machine.check_brokers(config))
-        self._show("Clock", machine.check_clock(config))
-        self._show("Disk", machine.check_disk(config.data_dir))
+        self._share("Power", machine.check_power(board, read_battery()))
+        self._share("Brokers", await machine.check_brokers(config))
+        self._share("Clock", machine.check_clock(config))
+        self._share("Disk", machine.check_disk(config.data_dir))
         self._show("Page", [])
         try:
             print(invitation(config.page, config.data_dir))
@@ -71,11 +77,12 @@ class Checks:
         count = {0: "No problems", 1: "1 problem"}.get(self.problems, f"{self.problems} problems")
         print(f"\n{count} found.")
 
-    async def _live_values(self, air: Survey) -> list[Line]:
+    async def _live_values(self, air: Survey) -> tuple[list[Line], list[Line]]:
+        """The lines to show, and those for a bug report."""
         if hands_off := why_hands_off(self.config.data_dir):
             if hands_off.verdict == "PROBLEM":
-                return [hands_off]
-            return [hands_off, *await asyncio.to_thread(ask_gateway, self.config)]
+                return [hands_off], [hands_off]
+            return [hands_off, *await asyncio.to_thread(ask_gateway, self.config)], [hands_off]
         wanted = self.config.sensors
         sources: list[Source] = [
             I2CSource(
@@ -91,7 +98,13 @@ class Checks:
         if wanted.gps_address:
             sources.append(GpsSource(wanted.gps_address, self.clock, self.connect_gpsd))
         sensors, taken = await listen(sources, self.clock)
-        return judge(sensors | ({"strap": strap} if strap else {}), taken)
+        sensors |= {"strap": strap} if strap else {}
+        self.strap_model = sensors["strap"].model
+        return judge(sensors, taken), judge(sensors, taken | {Channel.HR_BPM: []})
+
+    def _share(self, heading: str, lines: list[Line]) -> None:
+        self._show(heading, lines)
+        self.public += [heading, *map(str, lines)]
 
     def _show(self, heading: str, lines: list[Line]) -> None:
         print(heading, flush=True)

@@ -5,7 +5,7 @@ import logging
 import platform
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -66,12 +66,23 @@ async def bug_report(
         "The service's time": f"From: {health.clock_source or 'nowhere yet'}\n",
         "Messages, by seconds since the start": "".join(f"{line}\n" for line in messages.lines),
     }
+    return await asyncio.to_thread(_text, parts, messages)
+
+
+def doctors_report(config: Config, findings: Sequence[str], strap_model: str | None) -> str:
+    """With no service to ask, and so with none of its messages."""
+    messages, strap = Messages(), config.sensors.strap
+    messages.hide([*_names_in(config, ()), strap_model, strap_name(strap)])
+    return _text({"Findings": "".join(f"{line}\n" for line in findings)}, messages)
+
+
+def _text(parts: Mapping[str, str], messages: Messages) -> str:
     told = "".join(f"\n# {heading}\n{text}" for heading, text in parts.items())
-    return f"# Versions\n{await asyncio.to_thread(_versions)}{messages.without_names(told)}"
+    return f"# Versions\n{_versions()}{messages.without_names(told)}"
 
 
-def strap_name(person: Person) -> str | None:
-    return None if person.strap == "off" else person.strap
+def strap_name(setting: str | None) -> str | None:
+    return None if setting == "off" else setting
 
 
 def _names_in(config: Config, people: Sequence[Person]) -> Iterator[str | None]:
@@ -80,7 +91,7 @@ def _names_in(config: Config, people: Sequence[Person]) -> Iterator[str | None]:
         yield home.name
     for person in people:
         yield None if person.name == DEFAULT_NAME else person.name
-        yield strap_name(person)
+        yield strap_name(person.strap)
     brokers = [node for broker in config.brokers for node in broker.nodes()]
     hosts = [broker.address.host for broker in brokers]
     hosts += [address[0]] if (address := config.sensors.gps_address) else []

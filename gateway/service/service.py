@@ -249,7 +249,10 @@ class Service:
             self._hike_limit_s, self._notifier.feed_watchdog, self._output.position, self._tick
         )
         jobs = [recording, self._stopped.wait(), self._battery.run()]
-        jobs += [blink(self._clock, self.health)] if self._unattended else []
+        if self._unattended:
+            jobs.append(
+                blink(self._clock, self._led_health, is_inverted=self._board.has_inverted_led)
+            )
         own = [asyncio.create_task(job) for job in jobs]
         others = [*self._sources.tasks, *self.publisher.tasks, self._log.task]
         self._notifier.send("READY=1")
@@ -272,6 +275,10 @@ class Service:
 
     async def _bug_report(self) -> str:
         return await bug_report(self._config, self.health(), self.wearers.all(), self._messages)
+
+    def _led_health(self) -> Health:
+        """During a check nothing is recorded, even if a hike is open."""
+        return replace(self.health(), session=None) if self.check.is_under_way else self.health()
 
     def _subject(self) -> Subject:
         sources = self._sources.sources
@@ -305,7 +312,8 @@ class Service:
             log_changes(before, health)
             self._health = health
             self._under_voltage_seen |= bool(health.board.under_voltage)
-            self._messages.hide([health.sensors["strap"].model, strap_name(self._hike.wearer)])
+            chosen_strap = strap_name(self._hike.wearer.strap)
+            self._messages.hide([health.sensors["strap"].model, chosen_strap])
             self._hike.set_chips({name: s.model for name, s in health.sensors.items()})
             self.publisher.health(health.payload())
 

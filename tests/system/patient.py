@@ -35,7 +35,7 @@ class Patient:
 
     async def examine(self, **settings):
         config = Config.model_validate({"data_dir": self.data_dir, "wearer": WEARER} | settings)
-        examination = Checks(
+        self.examination = examination = Checks(
             config,
             self.clock,
             self.bus.open,

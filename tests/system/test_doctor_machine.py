@@ -1,5 +1,7 @@
 """`doctor` on the power, the clock and the disk, beside a real broker and a running service."""
 
+import asyncio
+import logging
 import os
 import re
 import shutil
@@ -16,12 +18,24 @@ from gateway.doctor.findings import findings
 from gateway.doctor.line import Line
 from gateway.log.folder import set_aside
 from gateway.log.schema import FILE_NAME
+from gateway.service.bug_report import doctors_report
 from gateway.settings.tables import Config
 from tests.drivers.test_board import kernel_says
 from tests.gateway.log.made import batches, store
 from tests.system.brokers import Mosquitto, free_port
 from tests.system.harness import WEARER_FLAGS, Rig
 from tests.system.patient import WEARER, Patient
+
+
+def doctor(folder, *flags):
+    """The command, with that folder's config.toml and no Bluetooth."""
+    command = [sys.executable, "-m", "gateway", "doctor", f"--config={folder}/config.toml"]
+    return subprocess.run(
+        [*command, *WEARER_FLAGS, *flags],
+        env=os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/no-bus"},
+        capture_output=True,
+        text=True,
+    )
 
 
 @pytest.fixture
@@ -139,6 +153,31 @@ async def test_a_user_who_cannot_see_the_service_touches_nothing(pi, monkeypatch
     assert not pi.bus.written
 
 
+async def test_the_bug_report_without_the_service_tells_of_no_person(pi):
+    pi.strap.name = "Granny's HRM"
+    settings = {"sensors": {"strap": pi.strap.address}, "page": {"host": "0.0.0.0"}}
+    await pi.examine(**settings)
+    checks = pi.examination
+    report = doctors_report(checks.config, checks.public, checks.strap_model)
+    for told in ("\nkernel ", "ADXL345 at 0x53", "1.00 g, still", "battery 90 %", "MB free"):
+        assert told in report
+    for private in ("Granny", "C0:9E", "0BADCAFE", "70 kg", "beats", "token"):
+        assert private in pi.text
+        assert private not in report
+
+
+async def test_the_bug_report_of_a_running_gateway_is_its_own(tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    path, port = tmp_path / "config.toml", free_port()
+    path.write_text(f'data_dir = "data"\n[sensors]\ni2c_bus = 999\n[page]\nport = {port}\n')
+    sensors = {"strap": "off", "gps": "off"}
+    async with Rig(tmp_path, page={"port": port}, sensors=sensors, clock=SimClock(5)):
+        done = await asyncio.to_thread(doctor, tmp_path, "--output=-")
+    assert "Hike 0001-" in done.stdout
+    assert "Strap: off in the configuration" in done.stdout
+    assert "Wearer" in done.stderr and "Wearer" not in done.stdout
+
+
 def test_a_command_is_never_broken_across_lines():
     command = "`sudo raspi-config nonint do_i2c 0`"
     assert command in str(Line("note", f"{'word ' * 16}{command} and reboot"))
@@ -147,13 +186,9 @@ def test_a_command_is_never_broken_across_lines():
 def test_the_command_on_a_machine_with_no_hardware(tmp_path):
     config = tmp_path / "config.toml"
     config.write_text('data_dir = "data"\n[sensors]\ni2c_bus = 999\n')
-    done = subprocess.run(
-        [sys.executable, "-m", "gateway", "doctor", "--config", config, *WEARER_FLAGS],
-        env=os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/no-bus"},
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, done.stderr) == (1, "")
+    done = doctor(tmp_path, "--output", report := tmp_path / "report.txt")
+    assert (done.returncode, done.stderr) == (1, f"The bug report is in {report}.\n")
+    assert "/dev/i2c-999 is missing" in report.read_text()
     assert "/dev/i2c-999 is missing" in done.stdout
     assert "D-Bus" in done.stdout
     assert "70 kg, 175 cm" in done.stdout

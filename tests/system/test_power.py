@@ -218,3 +218,18 @@ async def test_the_led_tells_recording_from_trouble_and_waiting(tmp_path, gauge,
         assert await flashes_in_10_s() == 5
         assert pattern_for(replace(rig.service.health(), session=None)) == ((True, 2.0),)
     assert led[-1] == "1"
+
+
+@pytest.mark.parametrize(
+    ("model", "lit"),
+    [("Raspberry Pi 5 Model B Rev 1.0", "0"), ("Raspberry Pi Zero 2 W Rev 1.0", "1")],
+)
+async def test_a_pi_5_lights_its_led_with_0(tmp_path, led, monkeypatch, model, lit):
+    (tmp_path / "proc/device-tree").mkdir(parents=True)
+    (tmp_path / "proc/device-tree/model").write_text(f"{model}\0")
+    monkeypatch.setattr("gateway.service.service.Board", lambda: Board(tmp_path))
+    async with Rig(tmp_path, walking(WALK), unattended=True) as rig:
+        await rig.clock.sleep(10)
+        seen = [await rig.clock.sleep(0.1) or led[-1] for _ in range(40)]
+    assert 1 <= seen.count(lit) <= 4  # two short flashes
+    assert (led[0], led[-1]) == ("0", lit)

@@ -34,18 +34,19 @@ def pattern_for(health: Health) -> Pattern:
     return RECORDING if health.session and is_measuring else WAITING
 
 
-async def blink(clock: Clock, health: Callable[[], Health]) -> None:
-    """Leaves it lit, so that it goes dark only when the kernel switches off."""
+async def blink(clock: Clock, health: Callable[[], Health], *, is_inverted: bool = False) -> None:
+    """Leaves it lit, so that a Pi which is still shutting down does not look off."""
+    on, off = ("0", "1") if is_inverted else ("1", "0")
     try:
-        _light(False)  # which also takes the LED from the kernel's trigger
+        _write("0")  # only this value takes the LED from the kernel's trigger
         while True:
             for lit, seconds in pattern_for(health()):
-                _light(lit)
+                _write(on if lit else off)
                 await clock.sleep(seconds)
     finally:
-        _light(True)
+        _write(on)
 
 
-def _light(lit: bool) -> None:
+def _write(brightness: str) -> None:
     with suppress(OSError):
-        BRIGHTNESS.write_text("1" if lit else "0")
+        BRIGHTNESS.write_text(brightness)

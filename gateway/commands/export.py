@@ -33,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--clock-time", action="store_true", help="with raw: add each sample's time in UTC"
     )
+    parser.add_argument(
+        "--no-position", action="store_true", help="with raw: leave latitude and longitude out"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -48,10 +51,15 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("FIT is not text; give --output hike.fit")
     if arguments.clock_time and form != "raw":
         raise InputError(f"--clock-time is for --format raw; {form} has its times without it")
+    salvage, no_position = (vars(arguments).get(key, False) for key in ("salvage", "no_position"))
+    if no_position and form != "raw":
+        raise InputError(
+            "--no-position is for --format raw; csv, jsonl, minutes and hikes never hold one"
+        )
 
-    salvage = vars(arguments).get("salvage", False)
     asked = Export(
-        data_dir, arguments.session, form, arguments.wearer, arguments.clock_time, salvage
+        *(data_dir, arguments.session, form, arguments.wearer, arguments.clock_time, salvage),
+        positions=not no_position,
     )
     if is_all and path and form not in TABLES:
         _outputs.make_folder(path)

@@ -16,7 +16,7 @@ from gateway.export.timeline import Timeline
 
 _HEAD = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
-    '<gpx version="1.1" creator="vo2-gateway" xmlns="http://www.topografix.com/GPX/1/1" '
+    '<gpx version="1.1" creator="{creator}" xmlns="http://www.topografix.com/GPX/1/1" '
     'xmlns:gpxtpx="http://www.garmin.com/xmlschemas/TrackPointExtension/v1">\n'
 )
 _NOT_IN_XML = re.compile("[\ufffe\uffff]")
@@ -29,6 +29,8 @@ def write_gpx(
     note: str | None,
     out: TextIO,
     restarts_s: Sequence[int] = (),
+    *,
+    has_barometer: bool = False,
 ) -> None:
     """A new segment begins after each gap, and after each of the hike's seconds in `restarts_s`."""
     points = ((reading, fix) for reading, fix in with_fixes(readings, fixes) if fix)
@@ -38,7 +40,10 @@ def write_gpx(
             "dropped to stay within log.max_size_mb; export it as fit"
         )
     about = _element("name", _text(name)) + _element("desc", note and _text(note))
-    out.write(f"{_HEAD}<trk>{about}<type>hiking</type>\n<trkseg>\n")
+    # Strava replaces a file's heights with its map's, unless the creator ends in these words
+    # (developers.strava.com/docs/uploads).
+    head = _HEAD.format(creator="vo2-gateway with barometer" if has_barometer else "vo2-gateway")
+    out.write(f"{head}<trk>{about}<type>hiking</type>\n<trkseg>\n")
     timeline, last_s, last_leg = Timeline(), first[1].time_s, None
     for reading, fix in chain([first], points):
         leg = bisect_left(restarts_s, reading["elapsed_s"])

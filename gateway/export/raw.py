@@ -28,7 +28,7 @@ _FILE_COLUMNS = _COLUMNS | {
     Channel.COUNTS: (("counts_1", "counts_2", "counts_3"), 0),
     Channel.GRADE_PCT: (("grade_pct",), 0),
 }
-_POSITION = (Channel.LATITUDE_DEG, Channel.LONGITUDE_DEG, Channel.GPS_ALTITUDE_M)
+_POSITION = (Channel.LATITUDE_DEG, Channel.LONGITUDE_DEG)
 
 
 def write_raw(
@@ -42,8 +42,8 @@ def write_raw(
 ) -> None:
     """A hike that begins or ends in a gap gets a row with only a time, which keeps its length.
 
-    With `legs`, a last column gives each row's time in UTC. Without `positions`, the receiver's
-    latitude, longitude and altitude have no columns.
+    With `legs`, a last column gives each row's time in UTC. Without `positions`, latitude and
+    longitude have no columns.
     """
 
     def leg(time_s: float) -> Leg | None:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TextIO
 
 from drivers.errors import InputError
 from dsp.reading import Findings
+from dsp.samples import Channel
 from gateway.export import formats, rows
 from gateway.export.output import OutputError, output
 from gateway.export.readings import write_csv, write_jsonl
@@ -28,6 +29,7 @@ class Export(NamedTuple):
     wearer: str | None = None  # a name or an id
     clock_time: bool = False
     salvage: bool = False
+    positions: bool = True  # in raw
 
 
 def job(arguments: Arguments, _: Progress) -> None:
@@ -80,10 +82,10 @@ def _write_folder(
 
 def _write_file(reader: LogReader, hike: StoredHike, asked: Export, path: Path | None) -> None:
     with output(path) as out:
-        _write(reader, hike, asked.form, out, clock_time=asked.clock_time)
+        _write(reader, hike, asked, out)
     if asked.form == "raw" and path and path.is_file() and not path.is_symlink():
         with output(beside := path.with_name(f"{path.stem}-about.json")) as out:
-            _write(reader, hike, "about", out)
+            _write(reader, hike, asked._replace(form="about"), out)
         log.info("Its wearer, pack, chips and versions are in %s.", beside)
 
 
@@ -123,12 +125,10 @@ def _findings(reader: LogReader, hike: StoredHike) -> tuple[Findings, str | None
     return findings(None, departure), NO_FITNESS[found] if summary["mean_hr_bpm"] else None
 
 
-def _write(
-    reader: LogReader, hike: StoredHike, form: str, out: TextIO, *, clock_time: bool = False
-) -> None:
+def _write(reader: LogReader, hike: StoredHike, asked: Export, out: TextIO) -> None:
     from gateway.export.route import CHANNELS, FixSieve
 
-    summary, session = hike.summary, hike.summary["session"]
+    summary, session, form = hike.summary, hike.summary["session"], asked.form
     if form != "about":
         _warn_of_dropped(reader, session, "samples" if form == "raw" else "readings")
     readings = reader.readings(session)
@@ -143,11 +143,14 @@ def _write(
         case "raw":
             from gateway.export.raw import write_raw
 
-            if clock_time and not hike.start:
+            if asked.clock_time and not hike.start:
                 log.warning("The gateway's clock was never set, so the times are empty.")
-            legs = reader.legs(session) if clock_time else None
-            samples, is_from_a_file = reader.samples(session), hike.file is not None
-            write_raw(samples, summary["elapsed_s"], out, legs, is_from_a_file=is_from_a_file)
+            legs = reader.legs(session) if asked.clock_time else None
+            write_raw(
+                *(reader.samples(session), summary["elapsed_s"], out, legs),
+                is_from_a_file=hike.file is not None,
+                positions=asked.positions,
+            )
         case "about":
             from gateway.export.about import write_about
 
@@ -166,7 +169,11 @@ def _write(
             from gateway.export.gpx import write_gpx
 
             restarts_s = [leg.after_s for leg in reader.legs(session)]
-            write_gpx(readings, fixes, hike.name or f"Hike {session}", hike.note, out, restarts_s)
+            pressures = reader.samples(session, Channel.PRESSURE_PA)
+            write_gpx(
+                *(readings, fixes, hike.name or f"Hike {session}", hike.note, out, restarts_s),
+                has_barometer=any(blocks for blocks, _ in pressures),
+            )
         case "fit":
             from gateway.export.fit import write_fit
 

@@ -6,14 +6,17 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import gpxpy
 import pytest
 from garmin_fit_sdk import Decoder, Stream
 
+from dsp.samples import Block, Channel
 from gateway.cli import main
 from gateway.log import changes
+from gateway.log.packing import pack_samples, unpack_samples
 from gateway.log.records import Batch
 from gateway.log.write.offline_editor import LogEditor
 from gateway.version import version
@@ -88,6 +91,24 @@ def test_gpxpy_finds_the_distance_the_times_and_the_text(folder):
     assert [child.text for child in first.extensions[0]] == ["130", "60"]
     [undated] = gpxpy.parse(export(folder, "gpx", session=UNDATED)).tracks
     assert undated.segments[0].points[0].time is None
+
+
+def test_gpx_says_with_barometer_only_of_a_hike_that_had_one(folder, tmp_path):
+    *first, last = batches(ROUTED, 20)
+    blocks = [*unpack_samples(last.samples), Block.single(Channel.PRESSURE_PA, 19, 92_000)]
+    store(tmp_path, [*first, replace(last, samples=pack_samples(blocks))])
+    creators = [gpxpy.parse(export(each, "gpx")).creator for each in (folder, tmp_path)]
+    assert creators == ["vo2-gateway", "vo2-gateway with barometer"]
+
+
+def test_raw_with_no_position_lacks_only_that(folder, tmp_path, capsys):
+    export(folder, "raw", "--no-position", "--output", tmp_path / "hike.csv")
+    rows = table((tmp_path / "hike.csv").read_text())
+    assert not {"latitude_deg", "longitude_deg"} & set(rows[0])
+    others = [{name: row[name] for name in rows[0]} for row in table(export(folder, "raw"))]
+    assert rows == [row for row in others if sum(map(bool, row.values())) > 1]
+    assert main(["export", "1", f"--data-dir={folder}", "--format=gpx", "--no-position"]) == 2
+    assert "is for --format raw" in capsys.readouterr().err
 
 
 def test_gpx_of_a_hike_with_no_position_is_refused(tmp_path, capsys):

@@ -10,6 +10,9 @@ from drivers.errors import InputError
 
 log = logging.getLogger(__name__)
 
+# Recent Ubuntu has it. It ends by including its local namesake, which an upgrade leaves alone.
+APPARMOR_PROFILE = Path("/etc/apparmor.d/mosquitto")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Run it again for more walkers: those who have a file keep their password."
@@ -26,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from gateway import overrides
     from gateway.board.walker import MAX_DEVICES
-    from gateway.install.group import write_accounts
+    from gateway.install.group import APPARMOR_RULES, write_accounts
     from gateway.settings.tables import Config
 
     if not 1 <= arguments.walkers <= MAX_DEVICES:
@@ -36,6 +39,16 @@ def run(arguments: argparse.Namespace) -> int:
     names = write_accounts(folder, arguments.walkers, broker)
     if broker.address.tls:
         log.info("Put the broker's certificate in %s, as server.pem and server.key.", folder)
+    if APPARMOR_PROFILE.exists():
+        log.warning(
+            "AppArmor keeps mosquitto out of that folder, so it would say that it cannot open its "
+            "configuration. First run, once:\n"
+            "  cat %s | sudo tee -a %s\n"
+            "  sudo apparmor_parser -r %s",
+            shlex.quote(str(folder / APPARMOR_RULES)),
+            APPARMOR_PROFILE.parent / "local" / APPARMOR_PROFILE.name,
+            APPARMOR_PROFILE,
+        )
     # Debian keeps it off an ordinary user's path.
     mosquitto = shutil.which("mosquitto", path="/usr/sbin") or "mosquitto"
     print(

@@ -21,6 +21,7 @@ from gateway.shipped import shipped
 
 LEADER = "leader"
 PASSWORD_PATH = password_path("group")  # on a walker's Pi
+APPARMOR_RULES = "apparmor.rules"
 
 
 class Membership(Table):
@@ -48,13 +49,17 @@ def read_membership(path: Path) -> Membership:
     return member.model_copy(update={"device": device})
 
 
+def is_groups(settings: BrokerSettings) -> bool:
+    """Whether `install --group` added this broker."""
+    return settings.password_file is not None and settings.password_file.name == PASSWORD_PATH.name
+
+
 def with_membership(text: str, installed: Config, member: Membership | None) -> str:
     """The configuration's text, with this group's broker in place of any earlier group's."""
     table = member and member.broker_table()
     wanted = table and validated(BrokerSettings, table)
     for index, old in reversed(list(enumerate(installed.brokers))):
-        is_groups = old.password_file and old.password_file.name == PASSWORD_PATH.name
-        if is_groups or (wanted and wanted.url == old.url):
+        if is_groups(old) or (wanted and wanted.url == old.url):
             text = _without_broker(text, index)
     return with_broker(text, table) if table else text
 
@@ -89,6 +94,7 @@ def write_accounts(folder: Path, walkers: int, address: BrokerSettings) -> list[
     ).decode()
     files["mosquitto.acl"] = shipped("config/group.acl").read_text()
     files["mosquitto.conf"] = _mosquitto_settings(folder, address)
+    files[APPARMOR_RULES] = _apparmor_rules(folder)
     before = os.umask(0o077)
     try:
         for name, text in files.items():
@@ -100,6 +106,12 @@ def write_accounts(folder: Path, walkers: int, address: BrokerSettings) -> list[
 
 def _urls(url: str, fallback_urls: tuple[str, ...]) -> dict[str, Value]:
     return {"url": url, "fallback_urls": fallback_urls} if fallback_urls else {"url": url}
+
+
+def _apparmor_rules(folder: Path) -> str:
+    """For mosquitto's own files, and none of the walkers' passwords."""
+    escaped = re.sub(r'[][\\"*?{}^@]', r"\\\g<0>", str(folder))
+    return f'"{escaped}/mosquitto.*" rwk,\n"{escaped}/server.*" r,\n'
 
 
 def _mosquitto_settings(folder: Path, settings: BrokerSettings) -> str:

@@ -48,7 +48,7 @@ def chosen(host: Host) -> Mode | None:
     return "off" if host.exists(UNIT) else None
 
 
-def set_up(host: Host, device: str, always: bool = True) -> str:
+def set_up(host: Host, device: str, always: bool = True, *, in_group: bool = False) -> str:
     """Gives the password. The Wi-Fi in use stays, and with it the SSH session that shows that."""
     password = ensure_password(host, "hotspot")
     if not _PASSPHRASE.fullmatch(password):
@@ -71,7 +71,9 @@ def set_up(host: Host, device: str, always: bool = True) -> str:
         _stop_watching(host)
     else:
         host.write(WATCHER, shipped(f"systemd/{WATCHER.name}").read_bytes(), 0o755)
-        host.write(WATCHER_UNIT, shipped(f"systemd/{WATCHER_UNIT.name}").read_bytes())
+        unit = shipped(f"systemd/{WATCHER_UNIT.name}").read_text()
+        command = f"{WATCHER} --in-group" if in_group else str(WATCHER)
+        host.write(WATCHER_UNIT, unit.replace(str(WATCHER), command).encode())
         host.run("systemctl", "enable", WATCHER_UNIT.name)
         host.run("systemctl", "restart", WATCHER_UNIT.name)
     return password

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gateway.install import _power, _wifi_copies, broker, gps, hotspot, i2c, program
 from gateway.install.advice import advice
+from gateway.install.group import is_groups
 from gateway.install.host import Host
 from gateway.install.places import ACCOUNT, CARD, CONFIG_DIR, POWER_RULE, UNIT
 from gateway.install.plan import Plan
@@ -44,7 +45,8 @@ def install(host: Host, plan: Plan) -> None:
         hotspot.undo(host)
         host.remove(CARD)
     else:
-        hotspot_password = hotspot.set_up(host, plan.config.device, always=plan.hotspot)
+        in_group = any(map(is_groups, plan.config.brokers))
+        hotspot_password = hotspot.set_up(host, plan.config.device, plan.hotspot, in_group=in_group)
 
     if not host.dry_run:
         config = load_config(host.at(SYSTEM_CONFIG))

@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+import subprocess
 from configparser import ConfigParser
 
 import numpy as np
@@ -11,9 +12,11 @@ from PIL import Image
 from drivers.errors import InputError
 from gateway.install import hotspot, places
 from gateway.page.token import passphrase_of
+from gateway.shipped import shipped
 
 # The start of what NetworkManager's netplan backend makes of a profile
 IN_NETPLAN = 'network:\n  wifis:\n    NM-1:\n      networkmanager:\n        name: "{}"\n'
+PHONE = "echo Station 02:00:00:00:01:00"
 
 
 def profile(pi):
@@ -127,22 +130,30 @@ def test_another_program_reads_both_codes_of_the_card(pi, wearer, capsys):
 
 
 @pytest.fixture
-def watch(script, tmp_path):
-    """Gives how NetworkManager's stand-in was switched, in some minutes of the watcher's sleep."""
+def watch(tmp_path):
+    """Gives how NetworkManager's stand-in was switched, in some minutes of the watcher's sleep.
 
-    def run(state, *, home, stations="true"):
-        (tmp_path / "state").write_text(state)
-        (tmp_path / "switches").touch()
-        (tmp_path / "clock").write_text("0")
-        nmcli = f"""case "$*" in
-            --terse*) echo eth0:ethernet:unavailable:; echo "wlan0:wifi:$(< state)" ;;
-            *rescan*) {home} && echo connected:home > state && echo home >> switches ;;
-            *" up "*) echo connected:vo2-gateway > state; echo up >> switches ;;
-            *" down "*) echo disconnected: > state; echo down >> switches ;;
-        esac"""
-        sleep = "now=$(($(< clock) + $1)); echo $now > clock; ((now < 200))"
-        assert not script(hotspot.WATCHER.name, nmcli=nmcli, iw=stations, sleep=sleep).stderr
-        return (tmp_path / "switches").read_text().split()
+    The stand-ins are functions of the shell, since thousands of programs would take too long.
+    """
+
+    def run(state, *flags, home, stations="true", for_s=200):
+        stand_ins = f"""clock=0 radio_is="{state}"
+            switch() {{ radio_is=$1; echo "$2" >&3; }}
+            nmcli() {{
+                case "$*" in
+                --terse*) echo eth0:ethernet:unavailable:; echo "wlan0:wifi:$radio_is" ;;
+                *rescan*) {home} && switch connected:home home ;;
+                *" up "*) switch connected:vo2-gateway up ;;
+                *" down "*) switch disconnected: down ;;
+                esac
+            }}
+            iw() {{ {stations}; }}
+            sleep() {{ (((clock += $1) < {for_s})); }}"""
+        watcher = shipped(f"systemd/{hotspot.WATCHER.name}")
+        command = ["bash", "-c", f'{stand_ins}; source "$0" "$@" 3>&1', watcher, *flags]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert not done.stderr
+        return done.stdout.split()
 
     return run
 
@@ -162,8 +173,22 @@ def test_with_no_phone_it_prefers_a_known_network(watch, state, home, switches):
     assert watch(state, home=home) == switches
 
 
-@pytest.mark.parametrize(
-    "stations", ["echo Station 02:00:00:00:01:00", "exit 1", "(($(< clock) % 100)) || echo Station"]
-)
+@pytest.mark.parametrize("stations", [PHONE, "exit 1", "((clock % 100)) || echo Station"])
 def test_it_stays_while_a_phone_is_or_may_be_attached(watch, stations):
     assert watch("connected:vo2-gateway", home="true", stations=stations) == []
+
+
+@pytest.mark.parametrize(
+    ("back_s", "switches"),
+    [(0, ["down", "home"]), (150, ["down", "up", "down", "home"])],
+)
+def test_in_a_group_it_returns_to_the_router_though_a_phone_is_attached(watch, back_s, switches):
+    """Within two minutes of being back in its range."""
+    router = {"home": f"((clock >= {back_s}))", "for_s": back_s + 120}
+    assert watch("connected:vo2-gateway", "--in-group", stations=PHONE, **router) == switches
+
+
+def test_a_member_who_is_out_alone_is_cut_off_only_rarely_after_an_hour(watch):
+    in_range = "((clock >= 3600))"
+    switches = watch("disconnected:", "--in-group", home=in_range, stations=PHONE, for_s=4260)
+    assert switches == ["up", *["down", "up"] * 30, "down", "home"]

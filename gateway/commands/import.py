@@ -25,8 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="PATH",
-        help="a file that `replay` reads, a folder of them, a Strava or Garmin export, another "
-        "data folder, or a backup; a path may lead into a zip, as export.zip/activities/3.gpx",
+        help="a file that `replay` reads, a folder of them, an export of Strava, Garmin, Apple "
+        "Health or Google Fit, another data folder, or a backup; a path may lead into a zip, as "
+        "export.zip/activities/3.gpx",
     )
     options.add_data_dir_option(parser)
     parser.add_argument(

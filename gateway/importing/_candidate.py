@@ -1,11 +1,12 @@
 """A recording that has been found, and not read yet."""
 
 import math
-from pathlib import Path, PurePosixPath
+from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from drivers.files.activity import Activity
-from gateway.importing._places import Place
+from drivers.files.containers.places import Place
 
 
 class Candidate(NamedTuple):
@@ -16,7 +17,8 @@ class Candidate(NamedTuple):
     activity: Activity | None = None  # of a watch's file
     # The folder or zip in which a watch's file was found. It is then stored only if it is on foot.
     found_in: str | None = None
-    listed_sport: str = ""  # as an export's list has it
+    listed_sport: str = ""  # what its export says, which goes before what the file says
+    write_gpx: Callable[[Path], None] | None = None  # for a workout that lies in several files
 
     @property
     def order(self) -> tuple[float, bool]:
@@ -26,6 +28,9 @@ class Candidate(NamedTuple):
 
     def on_disk(self, spare: Path) -> Path:
         """What `open_recording` takes. `spare` is a path that it may use."""
+        if self.write_gpx:
+            self.write_gpx(spare)
+            return spare
         if len(self.places) == 1:
             return self.places[0].on_disk(spare)
         spare.mkdir()
@@ -40,11 +45,3 @@ class Candidate(NamedTuple):
         if len(self.places) > 1:
             text = str(text).replace(f"{path}/", first.label.removesuffix(first.name))
         return str(text).replace(str(path), self.label)
-
-
-def suffix_of(name: str) -> str:
-    return PurePosixPath(name.lower().removesuffix(".gz")).suffix
-
-
-def stem_of(name: str) -> str:
-    return PurePosixPath(name.removesuffix(".gz")).stem

@@ -10,13 +10,13 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 from drivers.errors import InputError
+from drivers.files.containers.places import OnDisk, Place
 from gateway import tour
 from gateway.board import store as board
 from gateway.disk import give_to_owner
 from gateway.history.history import History
 from gateway.history.joining import Joining
 from gateway.importing import _overlap
-from gateway.importing._places import OnDisk, Place
 from gateway.importing.report import Report, printable, when
 from gateway.log import changes, folder, schema
 from gateway.log.read.reader import LogReader

@@ -3,7 +3,7 @@
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, groupby, islice
 from pathlib import Path
 from tempfile import mkdtemp
@@ -11,19 +11,29 @@ from typing import NamedTuple
 
 from drivers.errors import InputError
 from drivers.files import limits
-from drivers.files.activity import activity_of
+from drivers.files.activity import Activity, activity_of
 from drivers.files.containers.archives import Archives
 from drivers.files.containers.members import ZIP_SIGNATURES, is_media
+from drivers.files.containers.places import (
+    InZip,
+    OnDisk,
+    Place,
+    data_in,
+    files_in,
+    stem_of,
+    suffix_of,
+)
+from drivers.files.exports.common import ACTIVITY_SUFFIXES, Export, Listed, NoActivity, Workout
+from drivers.files.exports.known import Exports, why_unread
 from drivers.files.recording import recording_of
 from drivers.files.unread import NotARecordingError, UnreadFormatError
 from drivers.files.watches.sports import is_on_foot
 from gateway.board import store as board
 from gateway.disk import mend_of
-from gateway.importing import _exports, _sensor_files
-from gateway.importing._candidate import Candidate, stem_of, suffix_of
-from gateway.importing._places import InZip, OnDisk, Place, data_in, files_in
-from gateway.importing._sensor_files import WATCH_SUFFIXES, polar_stem
-from gateway.importing.report import NOT_ON_FOOT, Report
+from gateway.importing import _sensor_files
+from gateway.importing._candidate import Candidate
+from gateway.importing._sensor_files import polar_stem
+from gateway.importing.report import Report
 from gateway.jobs.messages import Progress, held_warnings
 from gateway.log.schema import FILE_NAME as LOG_NAME
 from gateway.wearers.file import FILE_NAME as WEARERS_NAME
@@ -32,9 +42,7 @@ MOST_RECORDINGS = 20_000  # in one run, since each waits in memory for its turn
 _MOST_ZIPS_DEEP = 2
 _MOST_STRAYS = 1000  # of one suffix, that are opened and prove to be no recording
 _NOT_OPENED = f"it was not opened, since {_MOST_STRAYS:,} files of its kind were no recording"
-_NO_ACTIVITY = "it is no activity"
-_ACTIVITY_SUFFIXES = (*WATCH_SUFFIXES, ".zip")
-_RECORDING_SUFFIXES = (*_ACTIVITY_SUFFIXES, ".csv", ".tsv", ".xlsx")
+_RECORDING_SUFFIXES = (*ACTIVITY_SUFFIXES, ".csv", ".tsv", ".xlsx")
 _OF_AN_OFFICE_FILE = "[Content_Types].xml"  # such a file is a zip too
 
 
@@ -43,7 +51,7 @@ class _Within(NamedTuple):
 
     given: str | None = None  # the folder or zip that the user named; None for the file itself
     zips: int = 0
-    listed: _exports.Listed | None = None  # not None in a bulk export
+    export: Export | None = None
 
 
 class _TooManyError(Exception):
@@ -62,7 +70,9 @@ class Search:
         self._archives = archives
         self._report = report
         self._progress = progress
-        self._strays: list[tuple[str, str | None]] = []  # with why, if they look like recordings
+        self._exports = Exports(scratch)
+        self._workouts: set[tuple[str, str | None]] = set()  # each is met by each of its files
+        self._unread = defaultdict[str, list[str]](list)  # what looks like recordings, by why not
         self._stray_suffixes = Counter[str]()
         self._tops: dict[Place, InZip] = {}
 
@@ -76,7 +86,8 @@ class Search:
                 self._given([OnDisk(path, str(path))])
             else:
                 with self._refusing(OnDisk(path, str(path))):
-                    files[path.parent].append(self._place_of(path))
+                    place = self._place_of(path)
+                    files[path.parent].append(place)
         for places in files.values():
             self._given(sorted(places, key=lambda place: place.name))
 
@@ -97,18 +108,28 @@ class Search:
                 if len(places) > 1 and _sensor_files.are_one_recording(places):
                     self._add_files_of_one(places)
                 else:
-                    self._among(places, _Within())
+                    self._among(places, _Within(export=self._export_around(places[0])))
         except _TooManyError:
             raise InputError(
                 f"there are over {MOST_RECORDINGS:,} recordings, which is the limit; give fewer at "
                 "a time"
             ) from None
 
+    def _export_around(self, named: Place) -> Export | None:
+        """So that a file which is named keeps its export's name and sport for it."""
+        with suppress(OSError):  # its folder need not be readable
+            if not named.is_folder and named.parent:
+                return self._exports.of(named.parent)
+        return None
+
     def _among(self, places: Iterable[Place], within: _Within) -> None:
         """What a folder holds, or the files that were given from one."""
         first = list(islice(places := iter(places), limits.MAX_FILES))
         taken: set[Place] = set()
-        for group in _sensor_files.phone_recordings(first) if within.listed is None else ():
+        tables = list(filter(_sensor_files.is_table, first))
+        if within.given and within.export:
+            tables = [table for table in tables if within.export.entry(table) is None]
+        for group in _sensor_files.phone_recordings(tables):
             self._add_files_of_one(group)
             taken.update(group)
         others = (place for place in chain(first, places) if place not in taken)
@@ -128,7 +149,7 @@ class Search:
             else:
                 self._file(place, within)
         if within.given is None:
-            self._tell_of_strays(self.candidates[found_before:])
+            self._tell_of_unread(self.candidates[found_before:])
 
     def _in_folder(self, folder: Place, within: _Within) -> None:
         if isinstance(folder, OnDisk) and os.path.realpath(folder.path) == self._data_dir:
@@ -137,15 +158,8 @@ class Search:
             self._add_data_folder(folder)
         elif folder.child(board.FILE_NAME):
             self.boards.append(folder)
-        elif (table := folder.child(_exports.STRAVA_LIST)) and (
-            activities := folder.child(_exports.STRAVA_FOLDER)
-        ):
-            listed = _exports.strava_list(table.member())
-            self._among(activities.children(), within._replace(listed=listed))
-            for other in files_in(one for one in folder.children() if one != activities):
-                self._leave(other.label, _NO_ACTIVITY)
-        elif folder.name == _exports.GARMIN_FOLDER or folder.child(_exports.GARMIN_FOLDER):
-            self._among(folder.children(), within._replace(listed={}))
+        elif export := self._exports.of(folder):
+            self._among(folder.children(), within._replace(export=export))
         elif not any(folder.children()):
             self._report.notes.append(f"{folder.label} is empty.")
         elif _is_one_recording(folder):
@@ -162,29 +176,59 @@ class Search:
             self._report.leave(place.label, "it lies in a data folder")
 
     def _file(self, place: Place, within: _Within) -> None:
-        suffix, given = suffix_of(place.name), within.given
-        if given and suffix not in _ACTIVITY_SUFFIXES:
-            if is_media(place.name):
-                return self._leave(place.label, "it is a picture, a video or a sound")
-            if within.listed is not None:
-                return self._leave(place.label, _NO_ACTIVITY)
-            if self._stray_suffixes[suffix] >= _MOST_STRAYS:
-                return self._leave(place.label, _NOT_OPENED)
+        if why := why_unread(place):
+            self._unread[why].append(place.label)
+        elif within.given and is_media(place.name):
+            self._leave(place.label, "it is a picture, a video or a sound")
+        elif isinstance(entry := within.export and within.export.entry(place), list):
+            for workout in entry:
+                is_named = not within.given and place in workout.files[1:]
+                self._workout(workout, None if is_named else within.given or place.label)
+        elif within.given and isinstance(entry, NoActivity):
+            self._leave(place.label, entry.reason)
+        elif within.given and self._stray_suffixes[suffix_of(place.name)] >= _MOST_STRAYS:
+            self._leave(place.label, _NOT_OPENED)
+        else:
+            self._open(place, within, entry if isinstance(entry, Listed) else None)
+
+    def _open(self, place: Place, within: _Within, listed: Listed | None) -> None:
         if (member := place.member()).head[:4] in ZIP_SIGNATURES:
             return self._zip(place, within)
-        name, sport = (within.listed or {}).get(place.name, (None, ""))
+        candidate = Candidate(place.label, (place,), stem_of(place.name))
         if not (activity := activity_of(member)):
-            candidate = Candidate(place.label, (place,), stem_of(place.name))
             return self._add_if_it_opens(candidate, within)
-        activity = activity._replace(name=name or activity.name)
-        if given and not activity.is_activity:
-            return self._leave(place.label, _NO_ACTIVITY)
-        if given and is_on_foot(sport) is False:
-            return self._report.leave(place.label, NOT_ON_FOOT)
-        # In a bulk export, a file's name is only a number.
-        stem = stem_of(place.name) if within.listed is None else ""
-        start_s = activity.start_unix_s
-        return self._add(Candidate(place.label, (place,), stem, start_s, activity, given, sport))
+        if within.given and not activity.is_activity:
+            return self._leave(place.label, NoActivity().reason)
+        if listed:  # the file's own name is then only a number
+            candidate = candidate._replace(name="")
+        return self._add_activity(candidate, activity, listed or Listed(), within.given)
+
+    def _workout(self, workout: Workout, found_in: str | None) -> None:
+        label, files, start_unix_s, listed, write_gpx = workout
+        if (label, found_in) in self._workouts:
+            return
+        self._workouts.add((label, found_in))
+        self._report.made_of(label, (file.label for file in files))
+        if isinstance(write_gpx, NoActivity):
+            self._leave(label, write_gpx.reason)
+        else:
+            candidate = Candidate(label, files[:1], "", write_gpx=write_gpx)
+            self._add_activity(candidate, Activity("GPX", start_unix_s), listed, found_in)
+
+    def _add_activity(
+        self, candidate: Candidate, activity: Activity, listed: Listed, found_in: str | None
+    ) -> None:
+        if found_in and is_on_foot(listed.sport) is False:
+            self._report.leave(candidate.label, f"its export lists it as {listed.sport}")
+            return
+        self._add(
+            candidate._replace(
+                start_unix_s=activity.start_unix_s,
+                activity=activity._replace(name=listed.name or activity.name),
+                found_in=found_in,
+                listed_sport=listed.sport,
+            )
+        )
 
     def _zip(self, place: Place, within: _Within) -> None:
         if (top := self._top_of(place)).child(_OF_AN_OFFICE_FILE):
@@ -194,7 +238,7 @@ class Search:
             raise InputError("it is a zip in a zip in a zip, past the limit; unpack it")
         else:
             self._in_folder(
-                top, _Within(within.given or place.label, within.zips + 1, within.listed)
+                top, _Within(within.given or place.label, within.zips + 1, within.export)
             )
 
     def _top_of(self, place: Place) -> InZip:
@@ -221,13 +265,13 @@ class Search:
                 members = [member for one in candidate.places for member in one.members(opened)]
                 recording = recording_of(Path(label), members, opened)
             except NotARecordingError as error:
-                if not within.given or suffix_of(label) in _ACTIVITY_SUFFIXES:
+                if not within.given or suffix_of(label) in ACTIVITY_SUFFIXES:
                     raise
                 self._stray_suffixes[suffix_of(label)] += 1
-                is_meant = (
-                    isinstance(error, UnreadFormatError) or suffix_of(label) in _RECORDING_SUFFIXES
-                )
-                self._strays.append((label, str(error) if is_meant else None))
+                if isinstance(error, UnreadFormatError) or suffix_of(label) in _RECORDING_SUFFIXES:
+                    self._unread[str(error).removeprefix(f"{label}: ")].append(label)
+                else:
+                    self._leave(label, "it is no recording")
             else:
                 self._add(candidate._replace(start_unix_s=recording.unix_s(0)))
 
@@ -237,15 +281,18 @@ class Search:
         self.candidates.append(candidate)
         self._progress("Looking for hikes", len(self.candidates), None)
 
-    def _tell_of_strays(self, found: list[Candidate]) -> None:
+    def _tell_of_unread(self, found: list[Candidate]) -> None:
         """Beside a watch's files they are the rest of an export, and no fault."""
         is_export = any(candidate.activity for candidate in found)
-        for label, why in self._strays:
-            if why and not is_export:
-                self._report.refuse(label, why)
+        for why, labels in self._unread.items():
+            if is_export:
+                for label in labels:
+                    self._leave(label, why)
             else:
-                self._leave(label, why or "it is no recording")
-        self._strays.clear()
+                label = labels[0] + f" and {len(labels) - 1:,} more" * (len(labels) > 1)
+                self._report.made_of(label, labels)
+                self._report.refuse(label, why)
+        self._unread.clear()
 
     @contextmanager
     def _refusing(self, place: Place, label: str | None = None) -> Iterator[None]:

@@ -6,14 +6,13 @@ from contextlib import suppress
 
 from drivers.errors import InputError
 from drivers.files.containers.members import Member
+from drivers.files.containers.places import Place, suffix_of
 from drivers.files.contents import Contents
+from drivers.files.exports.common import WATCH_SUFFIXES
 from drivers.files.loggers import polar_sensor_logger
 from drivers.files.phones import phyphox, sensor_logger
 from dsp.samples import Channel
-from gateway.importing._candidate import suffix_of
-from gateway.importing._places import Place
 
-WATCH_SUFFIXES = (".fit", ".gpx", ".tcx")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _PHONE_APPS = (phyphox, sensor_logger)
 _Reader = Callable[[Sequence[Member]], Contents | None]
@@ -45,12 +44,15 @@ def are_one_recording(places: Sequence[Place]) -> bool:
     return False
 
 
-def phone_recordings(places: Sequence[Place]) -> Iterator[list[Place]]:
+def is_table(place: Place) -> bool:
+    return suffix_of(place.name) in _TABLE_SUFFIXES and not place.is_folder
+
+
+def phone_recordings(tables: Sequence[Place]) -> Iterator[list[Place]]:
     """The files of one app that lie among others, unless each is a recording of the same sensors.
 
     Where they are of several recordings, nobody can tell which go together, and reading says so.
     """
-    tables = [one for one in places if suffix_of(one.name) in _TABLE_SUFFIXES and not one.is_folder]
     for app in _PHONE_APPS if len(tables) > 1 else ():
         sensors = {}
         for place in tables:

@@ -55,8 +55,7 @@ class Report:
     """
 
     def __init__(self) -> None:
-        self.stored: dict[str, str] = {}  # the line of each session
-        self.unreached = Lines()
+        self.stored: set[str] = set()  # sessions
         self.warnings = Lines()  # of what was stored
         self.notes: list[str] = []  # on wearers and damage
         self._db = sqlite3.connect("")  # a temporary file, once it outgrows its cache
@@ -70,18 +69,18 @@ class Report:
 
     def store(self, label: str, session: str, line: str) -> None:
         """Once for each hike of a file, and for each file of a hike."""
-        self.stored[session] = line
+        self.stored.add(session)
         self._add(label, Outcome.STORED, line, session)
 
     def supersede(self, session: str, reason: str) -> None:
         """The files that this run stored as that hike now count as skipped."""
-        self.stored.pop(session, None)
+        self.stored.discard(session)
         query = "UPDATE OR REPLACE outcomes SET outcome = ?, text = ?, session = NULL"
         self._db.execute(
             f"{query} WHERE session = ?", (Outcome.SKIPPED, printable(reason), session)
         )
 
-    def skip(self, label: str, reason: str = "") -> None:
+    def skip(self, label: str, reason: str) -> None:
         self._add(label, Outcome.SKIPPED, reason)
 
     def leave(self, label: str, reason: str, *, is_recording: bool = True) -> None:
@@ -106,24 +105,13 @@ class Report:
         row = (_key(label), outcome, printable(text), session, is_recording)
         self._db.execute("INSERT OR IGNORE INTO outcomes VALUES (?, ?, ?, ?, ?)", row)
 
-    def _take_in_stored(self) -> None:
-        """For a caller that writes to `stored` itself."""
-        for session, line in self.stored.items():
-            if not self._db.execute(
-                "SELECT 1 FROM outcomes WHERE session = ?", [session]
-            ).fetchone():
-                self.store(line.partition(f" as {session}")[0], session, line)
-
     def counts(self) -> dict[Outcome, int]:
         """Of files, each once."""
-        self._take_in_stored()
         found = self._db.execute(
             "SELECT outcome, count(*) FROM (SELECT min(outcome) AS outcome FROM outcomes "
             "LEFT JOIN files USING (label) GROUP BY coalesce(file, label)) GROUP BY outcome"
         )
-        counts = dict.fromkeys(Outcome, 0) | dict(found)
-        counts[Outcome.NOT_REACHED] += self.unreached.count
-        return counts
+        return dict.fromkeys(Outcome, 0) | dict(found)
 
     def refusals(self) -> list[str]:
         query = "SELECT text FROM outcomes WHERE outcome = ? ORDER BY rowid"
@@ -131,14 +119,10 @@ class Report:
 
     def lines(self, left_out: Iterable[str] = ()) -> Iterator[str]:
         """All but the warnings and the refusals, with the lines given. The counts come last."""
-        self._take_in_stored()
         yield from (f"Stored {line}" for _, line in self._with(Outcome.STORED))
-        yield from _limited(
-            "Skipped ", (": ".join(filter(None, row)) for row in self._with(Outcome.SKIPPED))
-        )
+        yield from _limited("Skipped ", (": ".join(row) for row in self._with(Outcome.SKIPPED)))
         yield from left_out
         yield from _limited("Not reached: ", (row[0] for row in self._with(Outcome.NOT_REACHED)))
-        yield from self.unreached.after("Not reached: ")
         yield from map(printable, self.notes)
         yield self._totals()
 
@@ -163,10 +147,10 @@ class Report:
                 others = f" and {count - 1:,} more" * (count > 1)
                 yield f"Left out {first}{others}: {reason}"
             yield "--list-left-out names each one that is left out."
-        if first := next((first for _, _, is_recording, first in reasons if is_recording), None):
+        if path := next((first for _, _, is_recording, first in reasons if is_recording), None):
             yield (
                 "To store an activity that is left out, give its path as shown, even one that "
-                f"leads into a zip: vo2-gateway import {shlex.quote(first)}"
+                f"leads into a zip: vo2-gateway import {shlex.quote(path)}"
             )
 
     def left_out_by_reason(self) -> list[dict[str, Any]]:

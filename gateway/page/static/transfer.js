@@ -44,7 +44,7 @@ async function showImport(start, files) {
   const work = async () => {
     const job = await start();
     awaitedId = job.id;
-    const { told, refused, warnings, left_out = [] } = (await follow(job, showProgress)).result;
+    const { told, refused, warnings, left_out } = (await follow(job, showProgress)).result;
     awaitedId = undefined;
     setText("import-note", told.at(-1));
     const items = (lines, tone) => lines.map((line) => element("li", tone, line));

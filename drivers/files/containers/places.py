@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Protocol
 
 from drivers.errors import InputError
@@ -24,6 +24,10 @@ class Place(Protocol):
 
     @property
     def is_folder(self) -> bool: ...
+
+    @property
+    def parent(self) -> "Place | None":
+        """None for the top of a zip."""
 
     def child(self, name: str) -> "Place | None": ...
 
@@ -55,6 +59,10 @@ class OnDisk:
     @property
     def is_folder(self) -> bool:
         return self.path.is_dir()
+
+    @property
+    def parent(self) -> "OnDisk":
+        return OnDisk(self.path.parent, str(Path(self.label).parent))
 
     def child(self, name: str) -> "OnDisk | None":
         return self._below(name) if (self.path / name).exists() else None
@@ -98,6 +106,11 @@ class InZip:
     @property
     def name(self) -> str:
         return self.label.rpartition("/")[2]
+
+    @property
+    def parent(self) -> "InZip | None":
+        path, label = (text.rpartition("/")[0] for text in (self.path, self.label))
+        return InZip(self.archives, self.number, path, label) if self.path else None
 
     def child(self, name: str) -> "InZip | None":
         is_folder = self.archives.is_folder(self.number, f"{self.path}/{name}".lstrip("/"))
@@ -146,3 +159,11 @@ def files_in(places: Iterable[Place]) -> Iterator[Place]:
     """Those that are files, and the files at any depth of the others."""
     for place in places:
         yield from files_in(place.children()) if place.is_folder else [place]
+
+
+def suffix_of(name: str) -> str:
+    return PurePosixPath(name.lower().removesuffix(".gz")).suffix
+
+
+def stem_of(name: str) -> str:
+    return PurePosixPath(name.removesuffix(".gz")).stem

@@ -37,7 +37,7 @@ def asking(
                 if response.status != HTTPStatus.OK:
                     raise HTTPException(response.status)
                 yield response
-    except (OSError, HTTPException):
+    except (OSError, HTTPException, json.JSONDecodeError):
         raise NoAnswerError(
             f"no gateway's page answers on port {page.port}; run `sudo systemctl restart "
             "vo2-gateway` and try again with sudo, or start `vo2-gateway demo` in another terminal"

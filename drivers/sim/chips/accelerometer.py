@@ -36,6 +36,11 @@ class SimAccelerometer(SimSensor):
     def _store(self, samples: list[bytes]) -> None:
         """Into the output registers and, if it is on, the FIFO."""
 
+    @property
+    def _unused_bits(self) -> int:
+        """At the bottom of each axis's word."""
+        return 0
+
     def power_cycle(self) -> None:
         super().power_cycle()
         self._fifo: deque[bytes] = deque(maxlen=self.FIFO_SAMPLES)
@@ -75,6 +80,7 @@ class SimAccelerometer(SimSensor):
             sensed_g[:, self.faults.stuck_axis] = self.faults.stuck_at_g
         g_per_lsb, limit = self._scale()
         raw = np.rint(sensed_g / g_per_lsb).clip(-limit, limit - 1).astype(self.AXIS_TYPE)
+        raw <<= self._unused_bits
         if self.faults.swapped_bytes:
             raw = raw.byteswap()
         samples: list[bytes] = np.ascontiguousarray(raw).view("V6").ravel().tolist()

@@ -2,8 +2,6 @@
 
 from typing import ClassVar
 
-import numpy as np
-
 from drivers.sim.chips.accelerometer import SimAccelerometer
 
 CTRL_REG1, CTRL_REG4, CTRL_REG5, OUT, FIFO_CTRL, FIFO_SRC = 0x20, 0x23, 0x24, 0x28, 0x2E, 0x2F
@@ -35,8 +33,6 @@ class SimLis3dh(SimAccelerometer):
         return 4 if self.registers[CTRL_REG4] & 0x08 else 6
 
     def _store(self, samples: list[bytes]) -> None:
-        words = np.frombuffer(b"".join(samples), "<i2") << self._unused_bits
-        samples = words.view("V6").tolist()
         mode = self.registers[FIFO_CTRL] >> 6
         if mode != BYPASS and self.registers[CTRL_REG5] & 0x40:
             self._queue(samples, keep_newest=mode == STREAM)

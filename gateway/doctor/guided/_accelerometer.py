@@ -125,13 +125,15 @@ def _rate(measured_hz: float, nominal_hz: float) -> Finding:
 
 def _wrong_bytes(accel_g: Floats, chip: Accelerometer) -> str | None:
     """The mend, if samples taken at rest are no acceleration at all."""
-    for axis, values_g in enumerate(accel_g.T):
-        if np.ptp(values_g) == 0 and abs(values_g[0]) > 1 + MAX_GRAVITY_ERROR_G:
-            return STUCK[axis]
     raw = np.rint(accel_g / chip.G_PER_LSB).astype(np.int16)
     swapped_g = raw.byteswap().astype(float) * chip.G_PER_LSB
     is_gravity = abs(_gravity_g(swapped_g) - 1) <= MAX_GRAVITY_ERROR_G
-    return _SWAPPED if is_gravity and _noise_g(swapped_g) < _noise_g(accel_g) else None
+    if is_gravity and _noise_g(swapped_g) <= min(_noise_g(accel_g), STILL_G):
+        return _SWAPPED
+    for axis, values_g in enumerate(accel_g.T):
+        if np.ptp(values_g) == 0 and abs(values_g[0]) > 1 + MAX_GRAVITY_ERROR_G:
+            return STUCK[axis]
+    return None
 
 
 def _scale_mend(gain: float) -> str:

@@ -175,7 +175,9 @@ class Pipeline:
             estimates.append(self._estimate(second, effort))
             if fault := self._estimator.pulse_fault:
                 faults = {**second.faults, Channel.HR_BPM: fault}
-                seconds[index] = second._replace(hr_bpm=None, faults=faults)
+                seconds[index] = second._replace(
+                    hr_bpm=None, doubted_hr_bpm=second.hr_bpm, faults=faults
+                )
         models = list(map(self._published, seconds, efforts))
         return list(map(self._read, seconds, efforts, estimates, models))
 
@@ -234,7 +236,7 @@ class Pipeline:
             "vertical_m_min": rounded(climb.vertical_m_min, 1) if climb else None,
             "grade_pct": rounded(effort.grade_pct, 1) if effort else None,
             "hr_bpm": rounded(second.hr_bpm, 1),
-            "doubted_hr_bpm": None,
+            "doubted_hr_bpm": rounded(second.doubted_hr_bpm, 1),
             "speed_m_s": rounded(effort.speed_m_s, 2) if effort and activity != "moving" else None,
             **today.findings,
             "counts": rounded(counts, 1),

@@ -1,5 +1,7 @@
 """A strap that goes on talking, and is wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -54,6 +56,26 @@ def test_with_nothing_else_to_go_by_it_is_null_after_six_minutes():
 )
 def test_an_even_heart_is_no_fault(pulse):
     assert fed_by_heart(read(accel_g=np.vstack([walk(450), stand(450)]), **pulse)).all()
+
+
+def test_a_pulse_that_is_not_believed_is_still_given_for_the_ceiling_but_a_repeat_is_not():
+    blocked = replace(ADULT, max_hr_bpm=120)
+    hr_bpm = np.concatenate([steady((20, 100)), steady((20, 150)), steady((20, 255))])
+
+    def pulses(wearer):
+        readings = read(pipeline=Pipeline(wearer, session="test"), hr_bpm=hr_bpm)
+        return [(readings[at]["hr_bpm"], readings[at]["doubted_hr_bpm"]) for at in (10, 22, 50)]
+
+    assert pulses(blocked) == pulses(ADULT) == [(100, None), (None, 150), (None, None)]
+    assert pulses(replace(blocked, ignore_pulse=True)) == [(100, None), (150, None), (None, None)]
+    repeated = read(hr_bpm=steady((100, 135)), rr_ms=steady((20, 444), (80, NAN)))[-1]
+    assert (repeated["hr_bpm"], repeated["doubted_hr_bpm"]) == (None, None)
+
+
+def test_a_pulse_that_is_unlike_the_work_is_given_for_the_ceiling():
+    hr_bpm = np.concatenate([heart((200, 100)), heart((200, 165))])
+    last = read(accel_g=walk(400), altitude_m=slope((400, 0)), hr_bpm=hr_bpm)[-1]
+    assert (last["hr_bpm"], last["doubted_hr_bpm"]) == (None, pytest.approx(165, abs=5))
 
 
 LEVEL_THEN_BLIND = np.where(np.arange(1800) < 1400, slope((1800, 0)), NAN)

@@ -12,6 +12,7 @@ from gateway.mqtt.commands import Command, Reply
 
 REPEAT_S = 1  # commands and replies are QoS 0, so that no broker keeps one for later
 GIVE_UP_S = 5  # a later start would be out of step with the group
+ASK_S = 60  # for so long the board asks again what became of a command
 
 
 @dataclass(slots=True)
@@ -46,7 +47,7 @@ class Commander:
             if reply.obeyed is not None:
                 sent.outcome.followed, sent.outcome.reason = reply.obeyed, reply.reason
                 del self._sent[device]
-            elif reply.nonce != sent.command.nonce:
+            elif reply.nonce != sent.command.nonce and time.time() < sent.give_up_unix_s:
                 sent.command = sent.command.model_copy(update={"nonce": reply.nonce})
                 self._repeat(device)
 
@@ -58,11 +59,16 @@ class Commander:
                 self._repeat(device)
 
     def _repeat(self, device: str) -> None:
+        """Without a nonce a command is not carried out, but its lost answer is given again."""
         sent = self._sent[device]
-        if time.time() < sent.give_up_unix_s:
-            self._send(f"vo2/{device}/command", sent.command.model_dump_json(exclude_none=True))
-        else:
-            sent.outcome.followed, sent.outcome.reason = False, "No answer came."
+        command, late_s = sent.command, time.time() - sent.give_up_unix_s
+        if late_s >= 0:
+            sent.outcome.followed = None if command.nonce else False
+            sent.outcome.reason = "No answer came."
+            if not command.nonce or late_s > ASK_S:
+                return
+            command = command.model_copy(update={"nonce": None})
+        self._send(f"vo2/{device}/command", command.model_dump_json(exclude_none=True))
 
 
 def _obstacle(walker: Walker, now_s: float) -> str | None:

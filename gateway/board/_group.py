@@ -83,7 +83,8 @@ class Group:
             place = NEEDS.index(needs[0]) if needs else len(NEEDS) + (not walker.is_online(now_s))
             return place, walker.sort_key
 
-        return sorted(((w, w.needs(now_s, others_walk=others_walk)) for w in walkers), key=rank)
+        around = {"others_walk": others_walk, "is_broker_steady": self.link.is_steady}
+        return sorted(((w, w.needs(now_s, **around)) for w in walkers), key=rank)
 
     def name_of(self, walker: Walker) -> str | None:
         return self._names.get(WalkerId(walker.device, walker.wearer))
@@ -99,10 +100,11 @@ class Group:
             ]
         followed = [walker.outcome.followed for walker, _ in ranked if walker.outcome]
         return {
-            "connected": self.link.connection is not None,
+            "connected": self.link.is_up,
             "walkers": len(ranked),
             "online": sum(walker.is_online(now_s) for walker, _ in ranked),
             "in_need": sum(bool(needs) for _, needs in ranked),
+            "not_listening": sum(walker.is_listening(now_s) is False for walker, _ in ranked),
             "commanded": len(followed),
             "followed": followed.count(True),
             "skipped": self.skipped,
@@ -127,7 +129,7 @@ class Group:
         timing: Mapping[str, int],
     ) -> None:
         """With no `devices`, to all who are on today's walk."""
-        if not self.link.connection:
+        if not self.link.is_up:
             raise InputError("The broker is out of reach, so nothing was sent.")
         if devices is None:
             now_s = time.time()

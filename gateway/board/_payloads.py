@@ -48,6 +48,7 @@ class Live(_Payload):
     vo2_ml_kg_min: _Rate | None = None
     effort_pct: _Rate | None = None
     hr_bpm: _Rate | None = None
+    doubted_hr_bpm: _Rate | None = None
     zone: _Word | None = None
     activity: _Word | None = None
     route: _Route | None = None
@@ -73,6 +74,7 @@ class Health(_Payload):
     session: _Session | None = None
     wearer: _Word | None = None
     hr_ceiling_bpm: _Rate | None = None
+    listening: bool | None = None
     sensors: Annotated[dict[_Word, _Sensor], Field(max_length=16)] = {}
     brokers: Annotated[list[_Broker], Field(max_length=64)] = []
 
@@ -122,10 +124,13 @@ _MODELS: dict[str, type[Live | Coaching | Health | Minute | Summary | Reply]] = 
     "reply": Reply,
 }
 _STATUSES: dict[bytes, Status] = {b"online": "online", b"offline": "offline"}
-# The broker queues only QoS 1 while the board is away, so nothing old passes for live.
-QOS_BY_TOPIC = {
-    f"vo2/+/{leaf}": int(leaf in ("minute", "session")) for leaf in (*_MODELS, "status")
-}
+_QUEUED = ("minute", "session")  # for a board that is away
+QUEUED_TOPICS = [f"vo2/+/{leaf}" for leaf in _QUEUED]
+LIVE_TOPICS = [f"vo2/+/{leaf}" for leaf in (*_MODELS, "status") if leaf not in _QUEUED]
+
+
+def is_queued(topic: str) -> bool:
+    return topic.rpartition("/")[2] in _QUEUED
 
 
 def parse(topic: str, data: bytes) -> tuple[str, Payload]:

@@ -22,8 +22,8 @@ class Outcome:
     """Of the leader's last command to this gateway."""
 
     action: Literal["start", "stop"]
-    followed: bool | None = None  # None while the board waits for the answer
-    reason: str | None = None
+    followed: bool | None = None  # None while that is not known
+    reason: str | None = None  # why not, or why it is not known; None while the board waits
 
 
 class Walker:
@@ -81,14 +81,18 @@ class Walker:
             return is_recent or not self._is_hiking
         return is_recent and self._reading is not None
 
-    def needs(self, now_s: float, *, others_walk: bool) -> list[Need]:
+    def is_listening(self, now_s: float) -> bool | None:
+        """Whether a phone has its sounds on. None if the gateway does not say."""
+        return self.health.listening if self.health and self.is_online(now_s) else None
+
+    def needs(self, now_s: float, *, others_walk: bool, is_broker_steady: bool) -> list[Need]:
         if not self.is_online(now_s):
             was_here = now_s - (self.heard_unix_s or 0) < MISSED_S
-            return ["out_of_reach"] if was_here and self._is_hiking else []
+            return ["out_of_reach"] if was_here and self._is_hiking and is_broker_steady else []
         needs: list[Need] = []
         if reading := self.reading(now_s):
             ceiling_bpm = self.health and self.health.hr_ceiling_bpm
-            if ceiling_bpm and (reading.hr_bpm or 0) > ceiling_bpm:
+            if ceiling_bpm and (reading.hr_bpm or reading.doubted_hr_bpm or 0) > ceiling_bpm:
                 needs.append("above_ceiling")
             rest_s = reading.elapsed_s - self._resting_from_s
             if others_walk and reading.activity == "resting" and rest_s >= STOPPED_S:
@@ -104,6 +108,7 @@ class Walker:
             "wearer": self.wearer,
             "name": name,
             "online": is_online,
+            "listening": self.is_listening(now_s),
             "needs": needs,
             "heard_s_ago": heard and max(0, int(now_s - heard)),
             "minutes": self.minutes,

@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, cast
 
@@ -43,6 +43,7 @@ class Connection:
         self.on_refusal: Callable[[str, str], None] = lambda topic, reason: None
         self._receive = receive
         self._received = 0
+        self._read_s = self._loop.time()
         self.congested = False
         self.lost = asyncio.Event()
         client.on_connect = lambda _c, _u, _f, reason, _p: _resolve(self._answer, reason)
@@ -51,6 +52,11 @@ class Connection:
         self._descriptor: int = self._socket.fileno()
         self._loop.add_reader(self._descriptor, self._step, self._read)
         self._timer = self._loop.call_soon(self._keep_alive)
+
+    @property
+    def silent_s(self) -> float:
+        """Since anything came from the broker."""
+        return self._loop.time() - self._read_s
 
     def send(self, topic: str, payload: str) -> None:
         """QoS 0. Dropped, not queued, while the link takes no more."""
@@ -70,6 +76,9 @@ class Connection:
         if self._client.protocol == MQTTProtocolVersion.MQTTv5:
             topics = [(t, SubscribeOptions(qos, retainAsPublished=True)) for t, qos in topics]
         self._step(self._client.subscribe, topics)
+
+    def unsubscribe(self, topics: Sequence[str]) -> None:
+        self._step(self._client.unsubscribe, list(topics))
 
     def acknowledge(self, mid: int) -> None:
         """Until then the broker keeps that QoS 1 message."""
@@ -97,6 +106,7 @@ class Connection:
             self._receive(self, message)
 
     def _read(self) -> None:
+        self._read_s = self._loop.time()
         for _ in range(_READS_AT_ONCE):
             before = self._received
             self._client.loop_read()

@@ -5,14 +5,18 @@ import io
 import json
 import signal
 import sqlite3
+import subprocess
+from contextlib import closing
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import pytest
 
+from gateway.board.store import Store
 from gateway.cli import main
-from tests.system.brokers import wait_for
+from tests.needs import program
+from tests.system.brokers import HOST, Mosquitto, wait_for
 from tests.system.commands import Child
 from tests.system.groups import Board, Sender
 
@@ -70,6 +74,29 @@ def test_a_minute_is_acknowledged_only_once_it_is_on_disk_and_is_kept_once(board
     assert board.child.exit_status(signal.SIGTERM) == 0
 
 
+def test_what_waited_in_the_broker_is_not_live_and_its_loss_blames_nobody(tmp_path):
+    broker, reading = Mosquitto(tmp_path), {"session": "s", "elapsed_s": 1, "vo2_ml_kg_min": 20}
+    with (broker.folder / "conf").open("a") as settings:
+        settings.write("queue_qos0_messages true\n")
+    with broker, Board(tmp_path, f"--broker={broker.url}") as board, Sender(broker.port) as sender:
+        board.kill()
+        with closing(Store(tmp_path / "leader/board")) as store:  # as an earlier release subscribed
+            session = "-h", HOST, "-p", str(broker.port), "-c", "-i", store.client_id
+        subprocess.run([program("mosquitto_sub"), *session, "-t", "vo2/+/live", "-E"], check=True)
+        sender.send("a/live", reading)
+        sender.send("a/minute", minute(1))
+        board.start()
+        wait_for(lambda: board.minutes() == {"a": 1})
+        assert board.rows()["a"]["heard_s_ago"] is None
+
+        sender.send("a/live", reading)
+        sender.send("a/status", "offline")
+        wait_for(lambda: board.rows()["a"]["needs"] == ["out_of_reach"])
+        broker.stop()
+        wait_for(lambda: not board.event()["connected"])
+        assert (board.event()["in_need"], board.rows()["a"]["needs"]) == (0, [])
+
+
 def test_bad_payloads_are_counted_and_skipped_and_hold_up_nothing(board, send):
     reading = {"session": "s", "elapsed_s": 1}
     bad = [
@@ -93,7 +120,7 @@ def test_bad_payloads_are_counted_and_skipped_and_hold_up_nothing(board, send):
     send(f"{'x' * 65}/live", reading)
     send("=good'<b>/minute", minute(1, later_field=[1]))
     wait_for(lambda: board.minutes() == {"=good'<b>": 1})
-    assert board.event()["skipped"] == len(bad) + 1
+    wait_for(lambda: board.event()["skipped"] == len(bad) + 1)
     assert weeks(board)[0]["device"] == "'=good'<b>"
     assert "<b>" not in board.text("weeks.html")
 

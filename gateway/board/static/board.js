@@ -1,9 +1,10 @@
 // The leader's page: the link, the list of walkers, and starting and stopping them.
 
 import { byId, element, setChildren, setText } from "./dom.js";
-import { finishSheet, openSheet, typedNumber } from "./forms.js";
+import { Sheet, typedNumber } from "./forms.js";
 import { Link, act, ask } from "./link.js";
 import { setUpLock } from "./lock.js";
+import { shown, stored } from "./settings.js";
 import { chosen, showRows } from "./walker-rows.js";
 import { linkDownloads, openWalker } from "./walker-sheet.js";
 
@@ -45,14 +46,17 @@ function show() {
   document.body.dataset.link = name;
   setText("link", LINK_WORDS[name]);
   byId("locked").hidden = name !== "locked";
-  const notices = name === "lost" ? ["Reconnecting to the board."] : (state?.notices ?? []);
+  const notices = name === "lost" ? ["Reconnecting to the board."] : [...(state?.notices ?? [])];
+  if (name === "stalled") notices.unshift("The broker is out of reach, so nothing is known of the walkers.");
   setChildren("notices", notices.map((text) => element("p", "notice", text)));
   if (!state) return;
 
-  const isCurrent = name === "live" || name === "stalled";
+  const isCurrent = name === "live";
   const inNeed = state.in_need ? `, ${state.in_need} to check` : "";
   setText("count", isCurrent ? `${state.online} of ${state.walkers} in reach${inNeed}` : "");
   setText("followed", state.commanded ? `${state.followed} of ${state.commanded} followed.` : "");
+  const unheard = isCurrent ? state.not_listening : 0;
+  setText("unheard", unheard ? `${unheard} ${unheard === 1 ? "phone is" : "phones are"} not listening.` : "");
   setText("skipped", state.skipped ? `Unreadable messages skipped: ${state.skipped}.` : "");
   setText("more", aboutTheList());
   byId("find").hidden = state.walkers < FIND_FROM && !byId("find").value;
@@ -75,16 +79,14 @@ function aboutTheList() {
 
 const devices = () => (chosen.size ? [...chosen] : null);
 
-const startForm = byId("start-form");
-byId("start").onclick = () => openSheet(startForm);
-startForm.onsubmit = (event) => {
-  event.preventDefault();
-  finishSheet(startForm, async () => {
-    const inputs = [...startForm.querySelectorAll("input")];
-    await ask("start", { devices: devices(), ...Object.fromEntries(inputs.map((input) => [input.name, typedNumber(input)])) });
-    for (const input of inputs) input.defaultValue = input.value; // for the next start
-  });
-};
+let timing = { sets: 5, slow_s: 180, fast_s: 180 }; // of the last start
+const mapTiming = (value) => Object.fromEntries(Object.keys(timing).map((name) => [name, value(name)]));
+const startSheet = new Sheet(byId("start-form"), async () => {
+  const typed = mapTiming((name) => stored(name, typedNumber(startSheet.inputs[name]) ?? 0));
+  await ask("start", { devices: devices(), ...typed });
+  timing = typed;
+});
+byId("start").onclick = () => startSheet.open(mapTiming((name) => shown(name, timing[name])));
 byId("stop").onclick = () => confirm(`${byId("stop").textContent}?`) && act("stop", { devices: devices() });
 byId("walkers").onchange = show;
 byId("find").oninput = () => link.open();

@@ -12,7 +12,7 @@ const NEEDS = {
   stopped: () => "Stopped while the others walk.",
   sensor: (row) => Object.entries(row.failing_sensors).map(([name, state]) => `${name === "gps" ? "GPS" : sentence(name)}: ${state.replace("_", " ")}.`).join(" "),
 };
-const NOTHING_LIVE = { effort_pct: null, zone: null, vo2_ml_kg_min: null, hr_bpm: null, workout: null, route: null, needs: [] };
+const NOTHING_LIVE = { effort_pct: null, zone: null, vo2_ml_kg_min: null, hr_bpm: null, doubted_hr_bpm: null, workout: null, route: null, listening: null, needs: [] };
 
 export const chosen = new Set(); // of devices
 const items = new Map();
@@ -65,14 +65,17 @@ function fill(item, row, staleS) {
   const zone = row.effort_pct == null && ZONES.get(row.zone);
   put("effort", zone || (row.effort_pct == null ? UNKNOWN : `${number(row.effort_pct)} %`)).toggle("words", Boolean(zone));
   put("vo2", number(row.vo2_ml_kg_min, 1));
-  put("pulse", number(row.hr_bpm));
+  put("pulse", row.doubted_hr_bpm == null ? number(row.hr_bpm) : `${number(row.doubted_hr_bpm)}?`);
   put("phase", running?.phase ? `${running.phase === "moderate" ? "Usual" : sentence(running.phase)} ${running.left_s == null ? "" : clock(running.left_s)}` : "Workout");
   const advice = put("advice", ADVICE.get(running?.advice) ?? (row.workout && !running ? sentence(row.workout.state) : UNKNOWN));
   advice.add("words");
   advice.toggle("on-target", running?.advice === "hold");
   put("needs", row.needs.map((need) => NEEDS[need](row)).join(" "));
   put("arrival", row.route ? arrival(row.route) : "").toggle("error", row.route?.state === "off" || row.route?.daylight_s < 0);
-  put("command", outcome(row.command));
+  const isUnheard = row.listening === false;
+  const hasStartedUnheard = isUnheard && row.command?.action === "start" && row.command.followed;
+  put("command", hasStartedUnheard ? "" : outcome(row.command));
+  put("unheard", isUnheard ? `${hasStartedUnheard ? "Started, but their" : "Their"} phone is not listening.` : "");
 }
 
 function arrival({ state, left_s, arrival: at, daylight_s }) {
@@ -91,6 +94,6 @@ function heard(row, staleS) {
 
 function outcome(command) {
   if (!command) return "";
-  if (command.followed === null) return `Asked to ${command.action}.`;
+  if (command.followed === null) return `Asked to ${command.action}.${command.reason ? ` ${command.reason} It may or may not have happened.` : ""}`;
   return command.followed ? `Followed the ${command.action}.` : `Did not ${command.action}. ${command.reason ?? ""}`;
 }

@@ -2,10 +2,11 @@
 
 import { byId, element, setText } from "./dom.js";
 import { number } from "./format.js";
-import { finishSheet, openSheet } from "./forms.js";
+import { Sheet } from "./forms.js";
 import { ask, attempt } from "./link.js";
 
 const form = byId("walker-form");
+const sheet = new Sheet(form, () => ask("name", { ...idOf(shown()), name: form.elements.name.value }));
 const query = (whose) => new URLSearchParams({ ...whose, zone: Intl.DateTimeFormat().resolvedOptions().timeZone });
 let wearers = []; // of the open gateway, each with their weeks; the present one first
 const shown = () => wearers[form.elements.wearer.selectedIndex];
@@ -23,7 +24,7 @@ export const openWalker = (row) => attempt(async () => {
   form.elements.wearer.replaceChildren(...wearers.map((each) => new Option(`${each.name ?? each.wearer}${each === present ? " (now)" : ""}`)));
   byId("wearers").hidden = wearers.length < 2;
   setText("walker-title", row.device);
-  openSheet(form);
+  sheet.open();
   showWearer();
 });
 
@@ -31,7 +32,7 @@ const fitness = ({ fitness_ml_kg_min: value, fitness_low: low, fitness_high: hig
   value == null ? number(value) : `${number(value)} (${number(low)}–${number(high)})`;
 
 function showWearer() {
-  form.elements.name.value = shown().name ?? "";
+  sheet.show({ name: shown().name ?? "" }, JSON.stringify(idOf(shown())));
   linkDownloads("own", idOf(shown()));
   const rows = [...shown().weeks].reverse().map((week) => {
     const figures = [week.hikes, number(week.fast_min, 1), ...[week.moderate_min, week.vigorous_min, week.kcal].map((value) => number(value))];
@@ -42,12 +43,8 @@ function showWearer() {
 }
 
 form.elements.wearer.onchange = showWearer;
-form.onsubmit = (event) => {
-  event.preventDefault();
-  finishSheet(form, () => ask("name", { ...idOf(shown()), name: form.elements.name.value }));
-};
 byId("remove").onclick = () => {
   const { name, device } = shown();
   if (!confirm(`Remove the name and every hike of ${name ?? device} from the board, for good? Their gateway keeps its own.`)) return;
-  finishSheet(form, () => ask("remove", idOf(shown())));
+  sheet.run(() => ask("remove", idOf(shown())));
 };

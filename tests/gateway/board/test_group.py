@@ -9,6 +9,7 @@ import pytest
 from gateway.board import _commander, _group
 from gateway.board.store import Store
 from gateway.board.walker import MAX_DEVICES
+from gateway.mqtt.commands import Reply
 from gateway.settings.tables import BrokerSettings
 
 
@@ -136,6 +137,28 @@ def test_a_command_is_repeated_for_a_while_and_then_given_up(fed):
         "followed": False,
         "reason": "No answer came.",
     }
+
+
+def test_a_lost_answer_is_no_refusal_and_is_asked_for_without_a_late_start(fed):
+    fed.join("a")
+    sent = []
+    commander = _commander.Commander(lambda _, payload: sent.append(json.loads(payload)))
+    ((walker, _),) = fed.group.ranked(fed.now_s)
+    commander.command([walker], "start", {})
+    commander.hear("a", Reply(id=sent[0]["id"], nonce="first"))
+    fed.now_s += 5
+    commander._repeat("a")
+    commander.hear("a", Reply(id=sent[0]["id"], nonce="too late"))
+    assert [each.get("nonce") for each in sent] == [None, "first", None]
+    assert (walker.outcome.followed, walker.outcome.reason) == (None, "No answer came.")
+    commander.hear("a", Reply(id=sent[0]["id"], obeyed=True))
+    assert (walker.outcome.followed, walker.outcome.reason) == (True, None)
+
+
+def test_a_doubted_pulse_is_held_to_the_ceiling(fed):
+    fed.join("a", ceiling=110)
+    fed.send("a/live", {"session": "s", "elapsed_s": 1, "hr_bpm": None, "doubted_hr_bpm": 142})
+    assert fed.needs() == [("a", "above_ceiling")]
 
 
 def test_an_arrival_is_shown_only_while_it_is_fresh(fed):

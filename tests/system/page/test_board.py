@@ -16,6 +16,12 @@ from tests.system.groups import Board, Sender
 from tests.system.page.looks import assert_all_is_named, downloaded_text, fill, tap
 
 NAMES = ("walker-1", "walker-2", "walker-3")
+NARROWEST_GAP_PX = """Math.min(...[...document.querySelectorAll("#walkers .vo2")].map(vo2 => {
+    const text = new Range();
+    text.selectNodeContents(vo2);
+    const pulse = vo2.parentElement.nextElementSibling;
+    return pulse.getBoundingClientRect().left - text.getBoundingClientRect().right;
+}))"""
 
 
 class Walker:
@@ -67,13 +73,22 @@ async def test_a_common_start_a_dropout_and_a_killed_board_end_in_everyones_own_
         await tap(phone, "Save the name")
 
         await tap(phone, "Start all")
-        await fill(phone, Sets="20", Slow="20", Fast="60")
+        await fill(phone, Sets="20", Slow="0,33", Fast="60")
+        await tap(phone, "Start now")
+        await expect(phone.get_by_role("alert")).to_contain_text("from 10 s to 10 min")
+        await fill(phone, Fast="1")
         await tap(phone, "Start now")
         await expect(phone.locator("#followed")).to_have_text("2 of 3 followed.")
         await expect(third).to_contain_text("Did not start. There is no target yet")
+        await expect(phone.locator("#unheard")).to_have_text("3 phones are not listening.")
         for row in (first, second):
+            await expect(row).to_contain_text("Started, but their phone is not listening.")
             await expect(row).to_contain_text(re.compile(r"Fast \d:\d\d\s*On target"))
         await eventually(lambda: all(walker.fast_s(heard) > 15 for walker in walkers[:2]))
+
+        await phone.set_viewport_size({"width": 320, "height": 568})
+        assert await phone.evaluate(NARROWEST_GAP_PX) >= 8
+        await phone.set_viewport_size({"width": 390, "height": 664})
 
         walkers[1].child.exit_status(signal.SIGKILL)
         await expect(rows.first).to_contain_text(re.compile("walker-2.*Out of reach", re.S))

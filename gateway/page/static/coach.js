@@ -1,13 +1,11 @@
 // Shows the workout that the gateway runs, and signals each change of pace and each cue.
 
-import { chimes } from "./chimes.js";
+import { LossAlarm } from "./alarm.js";
 import { byId, element, setChildren, setText, toast } from "./dom.js";
 import { clock, number, sentence } from "./format.js";
-import { typedNumber } from "./forms.js";
+import { Setting, typedNumber } from "./forms.js";
 import { act, ask, attempt } from "./link.js";
-import { watchesPulse } from "./own-coaching.js";
-import { prefer, preferences } from "./preferences.js";
-import { watchesTrail } from "./route-sounds.js";
+import { sounds } from "./sounds.js";
 
 const FRESH_S = 10; // a change older than this, found on waking, is not signalled
 const GAUGE_OF_TARGET = 1.4; // the whole gauge, over the top of the target
@@ -29,112 +27,107 @@ const CAUSES = {
 };
 const MARKS = { faster: "▲ ", slower: "▼ ", hold: "✓ ", stopped: "■ " };
 
+const estimateAlarm = new LossAlarm();
+const peakForm = new Setting(byId("peak-form"), () => setPeak(typedNumber(byId("peak"))));
+const steadyForm = new Setting(byId("steady"), startSteady);
 let last; // what the gateway last said of the workout; undefined until it has spoken
-let offeredCeiling;
-
-const isWatching = (state) => watchesPulse(state) || watchesTrail(state);
 
 export const coachTab = {
   id: "coach",
   setUp: setUpCoach,
-  hear: (state) => signalChanges(state.coach, isWatching(state)),
-  show: (state, now) => showCoach(state.coach, now, isWatching(state)),
-  needsLink: (state) => isRunning(state.coach),
+  hear({ coach, reading }) {
+    signalChanges(coach);
+    estimateAlarm.update(isRunning(coach) && reading?.demand_ml_kg_min == null, "No estimate.");
+  },
+  show: showCoach,
+  watches: ({ coach, takes_commands }) => isRunning(coach) || takes_commands,
 };
 
 async function start(programme, more = {}) {
-  if (preferences.sound) chimes.allow();
-  if (await act("coach/start", { programme, ...more })) scrollTo(0, 0);
+  sounds.offer();
+  await ask("coach/start", { programme, ...more });
+  scrollTo(0, 0);
+}
+
+// A ceiling that was typed is the wearer's own from now on, and an empty field forgets theirs.
+async function startSteady(edits) {
+  sounds.offer(); // now, while the tap still counts
+  const [own, id] = [{ ceiling_ml_kg_min: typedNumber(byId("ceiling")) }, steadyForm.owner];
+  if (id && "ceiling" in edits) await ask("wearers/edit", { id, fields: own });
+  await start("steady", own);
 }
 
 async function setPeak(peak) {
   await ask("coach/peak", { peak_vo2_ml_kg_min: peak });
-  byId("peak").value = "";
-  toast(peak == null ? "Your walking peak is cleared." : `Your walking peak is ${number(peak, 1)} mL/kg/min.`);
+  return peak == null ? "Your walking peak is cleared." : `Your walking peak is ${number(peak, 1)} mL/kg/min.`;
 }
 
 function setUpCoach() {
-  byId("start-intervals").onclick = () => start("intervals");
-  byId("start-guided").onclick = () => start("guided_walk");
-  byId("steady").onsubmit = (event) => {
-    event.preventDefault();
-    attempt(() => start("steady", { ceiling_ml_kg_min: typedNumber(byId("ceiling")) }));
-  };
-  byId("peak-form").onsubmit = (event) => {
-    event.preventDefault();
-    attempt(() => setPeak(typedNumber(byId("peak"))));
-  };
-  byId("peak-clear").onclick = () => confirm("Forget your walking peak? Intervals need one.") && attempt(() => setPeak(null));
+  byId("start-intervals").onclick = () => attempt(() => start("intervals"));
+  byId("start-guided").onclick = () => attempt(() => start("guided_walk"));
+  byId("peak-clear").onclick = () => confirm("Forget your walking peak? Intervals need one.") && peakForm.run(() => setPeak(null));
   byId("coach-stop").onclick = () => confirm("Stop the coach?") && act("coach/stop");
   byId("coach-strip").onclick = () => (location.hash = "coach");
-  byId("unmute").onclick = () => chimes.allow();
-  byId("sound").checked = preferences.sound;
-  byId("sound").onchange = ({ target }) => {
-    prefer("sound", target.checked);
-    if (target.checked) chimes.allow();
-    else chimes.stop();
-  };
-  byId("speech-switch").hidden = !window.speechSynthesis;
-  byId("speech").checked = preferences.speech ?? true;
-  byId("speech").onchange = ({ target }) => prefer("speech", target.checked);
-  for (const button of byId("samples").querySelectorAll("button")) {
-    button.onclick = () => chimes.sound(button.value);
-  }
   document.body.onanimationend = () => document.body.classList.remove("changed");
 }
 
 const isRunning = (coach) => coach?.workout?.phase != null;
 
-function say(words) {
-  if (preferences.sound && byId("speech").checked) chimes.say(words);
-}
-
-function signalChanges(coach, staysAwake) {
-  const rest = () => (staysAwake ? chimes.hum() : chimes.stop());
+function signalChanges(coach) {
   const [{ workout }, before] = [coach, last];
+  const wasRunning = before?.phase != null;
   last = workout;
   // What a screen reader was last told must not outlast the advice.
   if (byId("cue").textContent !== ADVICE[workout?.advice]) byId("cue").replaceChildren();
-  if (!workout) {
-    if (before?.phase != null && coach.stopped && coach.stopped.cause !== "asked") {
-      toast(outcome(coach).join(". "));
-      say(outcome(coach)[0]);
-    }
-    return rest();
-  }
-  if (coach.problem && before?.phase != null && byId("coach").hidden) toast(outcome(coach).join(". "));
-  const running = isRunning(coach);
-  const beganS = running ? workout.phases.slice(0, workout.phase).reduce((sum, [, s]) => sum + s, 0) : workout.elapsed_s;
+  if (isRunning(coach)) signalProgress(workout, before);
+  else if (wasRunning) signalEnd(coach);
+}
+
+function signalProgress(workout, before) {
+  const beganS = workout.phases.slice(0, workout.phase).reduce((sum, [, s]) => sum + s, 0);
   const isFresh = (timeS) => before !== undefined && workout.elapsed_s - timeS < FRESH_S;
-  const changed = workout.phase !== (before?.phase ?? null) && isFresh(beganS);
+  // A leader may start anew within the first phase of the workout before.
+  const isSamePhase = workout.phase === before?.phase && workout.programme === before.programme && workout.elapsed_s >= before.elapsed_s;
+  const changed = !isSamePhase && isFresh(beganS);
   const [cueS, cue] = workout.cue ?? [];
   if (changed) {
-    const pace = workout.phases[workout.phase]?.[0];
-    navigator.vibrate?.(running && pace !== "slow" ? [200, 100, 200, 100, 200] : [900]);
-    document.body.classList.add("changed");
-    say(PACES[pace] ?? outcome(coach)[0]);
+    const [pace] = workout.phases[workout.phase];
+    flash(pace === "slow" ? [900] : [200, 100, 200, 100, 200]);
+    sounds.say(PACES[pace]);
   } else if (cueS > beganS && cueS !== before?.cue?.[0] && isFresh(cueS)) {
-    if (preferences.sound) chimes.sound(cue);
-    say(ADVICE[cue]);
+    sounds.signal(cue, ADVICE[cue]);
     // The advice in view may change each second, which is too often for a screen reader.
     byId("cue").replaceChildren(ADVICE[cue]);
   }
-  if (!preferences.sound) chimes.stop();
-  else if (coach.problem) {
-    // The track would go on to the next stage's chime.
-    rest();
-    if (changed) chimes.sound("over");
-  } else if (running || changed) chimes.follow(workout, changed ? beganS : null);
-  else if (staysAwake && chimes.silent) rest(); // once the closing tune has played
+  sounds.follow(workout, changed ? beganS : null);
 }
 
-function showCoach(coach, now, staysAwake) {
+// Whatever ended it is heard, or the silence would pass for being on target.
+function signalEnd(coach) {
+  const { workout, stopped, problem } = coach;
+  const isAskedFor = !workout && (stopped?.cause ?? "asked") === "asked";
+  const words = isAskedFor ? null : outcome(coach);
+  if (words && (!workout || (problem && byId("coach").hidden))) toast(words.join(". "));
+  if (workout) flash([900]);
+  if (workout && !problem) sounds.follow(workout, workout.elapsed_s); // the closing tune is in the track
+  else {
+    sounds.hum();
+    sounds.signal("over");
+  }
+  if (words) sounds.say(words[0]);
+}
+
+function flash(vibration) {
+  navigator.vibrate?.(vibration);
+  document.body.classList.add("changed");
+}
+
+function showCoach({ coach, wearer }, now) {
   const running = isRunning(coach);
   byId("workout").hidden = byId("coach-strip").hidden = !running;
   byId("programmes").hidden = running;
-  byId("unmute").hidden = !((running || staysAwake) && preferences.sound && chimes.silent);
   if (running) showWorkout(coach.workout, now);
-  else showProgrammes(coach);
+  else showProgrammes(coach, wearer);
 }
 
 function outcome({ workout, stopped, problem, peak_vo2_ml_kg_min: peak }) {
@@ -150,7 +143,7 @@ function outcome({ workout, stopped, problem, peak_vo2_ml_kg_min: peak }) {
   return ["Target found", "Cool down with a slow walk. The gateway keeps your result."];
 }
 
-function showProgrammes(coach) {
+function showProgrammes(coach, wearer) {
   const { peak_vo2_ml_kg_min: peak, ceiling_ml_kg_min: ceiling, sets, slow_s, fast_s } = coach;
   const plan = `${sets} × (${clock(slow_s)} slow, then ${clock(fast_s)} fast).`;
   const basis = peak
@@ -161,8 +154,8 @@ function showProgrammes(coach) {
   byId("start-intervals").disabled = !peak;
   byId("start-guided").classList.toggle("primary", !peak);
   byId("guided").hidden = coach.configured;
-  // Only when the offer changes, or it would undo what is being typed.
-  if (ceiling !== offeredCeiling) byId("ceiling").value = offeredCeiling = ceiling;
+  steadyForm.show({ ceiling: String(ceiling ?? "") }, wearer);
+  peakForm.show({ peak: String(peak ?? "") }, wearer);
   byId("peak-clear").hidden = !peak;
   byId("outcome").hidden = !(coach.workout || coach.stopped);
   if (coach.workout || coach.stopped) {

@@ -14,9 +14,12 @@ import { planPart } from "./plan.js";
 import { powerPart } from "./power.js";
 import { prefer, preferences } from "./preferences.js";
 import { progressTab } from "./progress.js";
+import { pulseCeilingPart } from "./pulse-ceiling.js";
 import { routePart } from "./route.js";
 import { routeSoundsPart } from "./route-sounds.js";
 import { sensorsPart } from "./sensors.js";
+import { setUpSounds, updateSounds } from "./sound-switch.js";
+import { sounds } from "./sounds.js";
 import { strapPart } from "./strap.js";
 import { tourPart } from "./tour.js";
 import { transferPart } from "./transfer.js";
@@ -29,9 +32,9 @@ import { wearersPart } from "./wearers.js";
 //   show(state, now)  whenever the page is drawn; `now` is the reading, or empty between hikes
 //   load(state)       when it comes into view, and there when the units or what it `follows` change
 //   follows           which of the event's `revisions` it shows
-//   needsLink(state)  true keeps the stream open in a pocket
+//   watches(state)    true while it could call for a sound
 //   notices(state)    trouble to show above every tab
-const PARTS = [coachTab, ownCoachingPart, hikePart, hikeListPart, planPart, tourPart, routePart, routeSoundsPart, transferPart, progressTab, wearersPart, strapPart, sensorsPart, vitalsPart, powerPart];
+const PARTS = [coachTab, ownCoachingPart, pulseCeilingPart, hikePart, hikeListPart, planPart, tourPart, routePart, routeSoundsPart, transferPart, progressTab, wearersPart, strapPart, sensorsPart, vitalsPart, powerPart];
 const STALE_MS = 4000;
 const LEND_AGAIN_MS = 30000;
 const LINK_WORDS = {
@@ -71,7 +74,6 @@ const link = new Link({
 const load = (parts = PARTS) => state && parts.forEach((part) => part.id === view && part.load?.(state));
 // Hidden with its tab, an open sheet would still keep every tap from the rest of the page.
 const closeSheet = () => document.querySelector("dialog[open]")?.close();
-const needsLink = () => state && PARTS.some((part) => part.needsLink?.(state));
 
 function onEvent(event) {
   const isNew = trouble || !state || event.session !== state.session;
@@ -90,7 +92,6 @@ function onEvent(event) {
     navigate();
   }
   load(outdated);
-  if (document.hidden && !needsLink()) link.close();
   show();
 }
 
@@ -107,6 +108,8 @@ function showLink() {
   document.body.dataset.link = name;
   setText("link", LINK_WORDS[name]);
   byId("locked").hidden = name !== "locked";
+  const isWatching = Boolean(state && !state.is_view && PARTS.some((part) => part.watches?.(state)));
+  updateSounds({ isLinked: name === "live" || name === "idle", isWatching });
   let notices = [];
   if (name === "lost") {
     const ageMs = Date.now() - heardMs;
@@ -176,17 +179,16 @@ for (const choice of document.querySelectorAll("#preferences [type=radio]")) {
   };
 }
 document.onvisibilitychange = () => {
-  if (document.hidden) {
-    if (!needsLink()) link.close();
-  } else {
+  if (!document.hidden) {
     showLink();
     link.open();
-  }
+  } else if (!sounds.isArmed) link.close();
 };
 darkScreen.onchange = applyPreferences;
 onhashchange = navigate;
 setInterval(showLink, 1000);
 for (const part of PARTS) part.setUp?.();
 setUpLock(link);
+setUpSounds(showLink);
 applyPreferences();
 if (!navigate()) link.open();

@@ -1,6 +1,5 @@
 // Sends a route to be planned, and shows each day with its profile coloured by effort.
 
-import { chimes } from "./chimes.js";
 import { button, byId, element, setText } from "./dom.js";
 import { downloadLink, fetchFile, timeZone } from "./downloads.js";
 import { distance, duration, facts, height, number, sentence } from "./format.js";
@@ -8,6 +7,7 @@ import { typedNumber } from "./forms.js";
 import { Refusal, ask, attempt } from "./link.js";
 import { preferences } from "./preferences.js";
 import { shown, stored, withUnit } from "./settings.js";
+import { sounds } from "./sounds.js";
 import { EFFORT_BANDS, UPLOAD } from "./tables.js";
 import { followDay, mayReplace } from "./tour.js";
 
@@ -74,7 +74,7 @@ function followButton(title, day, body, pack_kg) {
   note.setAttribute("role", "status");
   const follow = button("Follow", `Follow ${title}`, async () => {
     if (!mayReplace()) return;
-    if (preferences.sound) chimes.allow();
+    sounds.offer();
     follow.disabled = true;
     note.textContent = "Sending the route to the gateway.";
     const work = async () => {

@@ -1,35 +1,33 @@
 // Sounds, each once: the arrival may be late, it is the last moment to turn back, eat and drink.
 
-import { chimes } from "./chimes.js";
-import { byId, toast } from "./dom.js";
+import { warn } from "./alarm.js";
+import { byId } from "./dom.js";
 import { timeOfDay } from "./format.js";
-import { typedNumber } from "./forms.js";
-import { Refusal, attempt } from "./link.js";
+import { Setting, typedNumber } from "./forms.js";
+import { Refusal } from "./link.js";
 import { prefer, preferences } from "./preferences.js";
+import { sounds } from "./sounds.js";
 
 const TIME_TO_DECIDE_S = 300; // so much before the very last moment
 const SNACK_KCAL = [50, 2000];
 const SNACK_SHOWN_S = 120;
 const KEPT = 12; // of the sounds that have been given
 
-export const watchesTrail = ({ session, route }) =>
-  Boolean(session && preferences.sound && (preferences.snackKcal || (route?.is_followed && !route.is_done)));
+const snackForm = new Setting(byId("snack-form"), setSnack);
+const showSnack = () => snackForm.show({ snack: String(preferences.snackKcal ?? "") });
+// A route that waits for its hike counts, since that hike may begin in a pocket.
+const watches = ({ session, route }) => Boolean((session && preferences.snackKcal) || (route?.is_followed && !route.is_done));
 
-export const routeSoundsPart = { id: "hikes", setUp, hear, needsLink: watchesTrail, notices };
+export const routeSoundsPart = { id: "hikes", setUp: showSnack, hear, watches, notices };
 
-function setUp() {
-  byId("snack").value = preferences.snackKcal ?? "";
-  byId("snack-form").onsubmit = (event) => {
-    event.preventDefault();
-    attempt(() => {
-      const [kcal, [least, most]] = [typedNumber(byId("snack")), SNACK_KCAL];
-      if (kcal != null && !(kcal >= least && kcal <= most)) throw new Refusal(`It must be from ${least} to ${most} kcal.`);
-      if (kcal && preferences.sound) chimes.allow();
-      prefer("snackKcal", kcal);
-      prefer("snack", null);
-      toast(kcal ? `You will be reminded every ${kcal} kcal.` : "There will be no reminder.");
-    });
-  };
+function setSnack() {
+  const [kcal, [least, most]] = [typedNumber(byId("snack")), SNACK_KCAL];
+  if (kcal != null && !(kcal >= least && kcal <= most)) throw new Refusal(`It must be from ${least} to ${most} kcal.`);
+  if (kcal) sounds.offer();
+  prefer("snackKcal", kcal);
+  prefer("snack", null);
+  showSnack();
+  return kcal ? `You will be reminded every ${kcal} kcal.` : "There will be no reminder.";
 }
 
 const nowOf = ({ session, reading }) => (session && reading?.session === session ? reading : {});
@@ -60,21 +58,16 @@ export function lateness(state) {
   return { words, causes };
 }
 
-function signal(name, words) {
-  navigator.vibrate?.([400, 100, 400]);
-  if (!preferences.sound) return;
-  chimes.sound(name);
-  if (preferences.speech ?? true) chimes.say(words);
-}
-
 function hear(state) {
   const [late, now] = [lateness(state), nowOf(state)];
   const sounded = preferences.sounded ?? [];
+  // One that could not be heard is given again once the sounds are on.
+  const keyOf = (cause) => `${cause.join(" ")}${sounds.areOn ? "" : " unheard"}`;
   // Before the first step, as at home the evening before, it is only shown.
-  const due = now.route?.back_s ? (late?.causes ?? []).filter((cause) => !sounded.includes(cause.join(" "))) : [];
+  const due = now.route?.back_s ? (late?.causes ?? []).filter((cause) => !sounded.includes(keyOf(cause))) : [];
   if (due.length) {
-    prefer("sounded", [...sounded, ...due.map((cause) => cause.join(" "))].slice(-KEPT));
-    signal(due.at(-1)[0], late.words);
+    prefer("sounded", [...sounded, ...due.map(keyOf)].slice(-KEPT));
+    warn(due.at(-1)[0], late.words);
   } else if (preferences.snackKcal && now.kcal != null) remind(now);
 }
 
@@ -84,7 +77,7 @@ function remind({ session, kcal, elapsed_s }) {
   if (last?.session !== session) prefer("snack", { session, kcal });
   else if (kcal - last.kcal >= preferences.snackKcal) {
     prefer("snack", { session, kcal, elapsed_s });
-    signal("snack", "Eat and drink something.");
+    warn("snack", "Eat and drink something.");
   }
 }
 

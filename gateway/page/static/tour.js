@@ -1,11 +1,11 @@
 // The tour that the gateway keeps: choosing its day, the time to be down by, and removing it.
 
-import { chimes } from "./chimes.js";
 import { button, byId, element, setText, toast } from "./dom.js";
 import { distance, facts, height, timeOfDay } from "./format.js";
 import { AS_A_JOB, follow } from "./jobs.js";
 import { NoAnswer, Refusal, act, asSentence, ask, attempt, request } from "./link.js";
 import { preferences } from "./preferences.js";
+import { sounds } from "./sounds.js";
 import { UPLOAD } from "./tables.js";
 
 const UPLOAD_MS = 300000;
@@ -36,7 +36,7 @@ function setUp() {
   byId("back-by-form").onsubmit = async (event) => {
     event.preventDefault();
     const unix_s = nextTime(byId("back-by").value);
-    if (preferences.sound) chimes.allow();
+    sounds.offer();
     if (await act("tour/back_by", { id: status.id, unix_s })) toast(unix_s ? `Down by ${timeOfDay(1000 * unix_s)}.` : "Sunset is the limit again.");
   };
 }
@@ -90,7 +90,7 @@ export const mayReplace = () => !status?.is_followed || status.is_done || confir
 
 async function choose(day) {
   if (!mayReplace()) return;
-  if (preferences.sound) chimes.allow();
+  sounds.offer();
   setText("tour-note", "Planning the day at your pace. This takes a while on a Pi.");
   if (await attempt(() => followDay(day), (why) => setText("tour-note", why))) setText("tour-note", "");
 }

@@ -195,6 +195,7 @@ async def android(tmp_path):
     browser = await asyncio.create_subprocess_exec(
         *(program("chromium", "chromium-browser"), *flags, f"--user-data-dir={tmp_path}/profile"),
         "--enable-features=stop-in-background:DelayForBackgroundTabFreezingMills/3000",
+        "--autoplay-policy=user-gesture-required",  # as on Android
         *("--remote-debugging-port=0", "--disable-audio-output", "--disable-gpu", "about:blank"),
         stderr=subprocess.PIPE,
     )

@@ -7,6 +7,10 @@ from tests.system.brokers import DEADLINE_S
 
 NOTE_VIBRATIONS = "window.buzzes = []; navigator.vibrate = pattern => buzzes.push(pattern.length)"
 NOTE_SPEECH = "window.said = []; speechSynthesis.speak = ({text}) => text && said.push(text)"
+# A test's time stands still between its steps, which a slow machine's page would take for a loss.
+NO_LOSS_ALARM = """setTimeout(async () => {
+    if (location.host) (await import("/alarm.js")).LossAlarm.prototype.update = () => {};
+}, 1000)"""
 # Of each short sound that starts to play: its first and last pitch.
 NOTE_SOUNDS = """window.sounds = [];
 const [files, urlOf, play] = [new Map(), URL.createObjectURL, Audio.prototype.play];

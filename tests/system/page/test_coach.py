@@ -8,7 +8,7 @@ from playwright.async_api import expect
 from tests.gateway.made_up import climbing
 from tests.system.brokers import DEADLINE_S
 from tests.system.page.looks import expect_link, open_tab, tap
-from tests.system.page.pocket import NOTE_SOUNDS, NOTE_SPEECH, NOTE_VIBRATIONS, noted
+from tests.system.page.pocket import NO_LOSS_ALARM, NOTE_SOUNDS, NOTE_SPEECH, NOTE_VIBRATIONS, noted
 
 STILL = 1e-6  # a speed at which the only readings are those that the test gives
 # Past the chime, and for long enough that the browser has noticed.
@@ -45,7 +45,7 @@ async def standing(walker):
 
 async def test_intervals_signal_each_change_of_pace(standing, phone):
     url, walk = standing
-    await phone.add_init_script(NOTE_VIBRATIONS)
+    await phone.add_init_script(f"{NOTE_VIBRATIONS}; {NO_LOSS_ALARM}")
     await phone.goto(url)
     await expect_link(phone, "No readings")
     await tap(phone, "Start intervals")
@@ -70,12 +70,14 @@ async def test_intervals_signal_each_change_of_pace(standing, phone):
     await tap(phone, "Start intervals")
     await tap(phone, "Stop the coach")
     await expect(phone.locator("#programmes")).to_be_visible()
+    await expect(phone.locator("audio")).to_have_js_property("loop", True)
+    await tap(phone, "Turn off")
     await expect(phone.locator("audio")).to_have_js_property("paused", True)
 
 
 async def test_advice_has_sounds_and_words_of_its_own(standing, phone):
     url, walk = standing
-    await phone.add_init_script(f"{NOTE_SPEECH}; {NOTE_SOUNDS}")
+    await phone.add_init_script(f"{NOTE_SPEECH}; {NO_LOSS_ALARM}; {NOTE_SOUNDS}")
     await phone.goto(url)
     await tap(phone, "Start intervals")
     await noted(phone, "said", 1)
@@ -108,6 +110,7 @@ async def test_a_pocketed_page_still_advises_when_a_silent_one_is_frozen(standin
         await tab.until("document.getElementById('plan')?.textContent || window.pace?.textContent")
         await tab.evaluate("window.track = document.querySelector('audio'); window.freezes = []")
         await tab.evaluate(f"document.onfreeze = () => freezes.push(1); {NOTE_SOUNDS}")
+        await tab.evaluate(NO_LOSS_ALARM)
         await tab.evaluate(f"document.getElementById('{button}').click()", as_a_tap=True)
         await tab.until("track.duration > 360")
         walk(5, 10)
@@ -133,7 +136,7 @@ async def test_a_pocketed_page_still_advises_when_a_silent_one_is_frozen(standin
 
 async def test_after_on_target_a_steady_climb_always_warns_again(standing, phone):
     url, walk = standing
-    await phone.add_init_script(NOTE_SPEECH)
+    await phone.add_init_script(f"{NOTE_SPEECH}; {NO_LOSS_ALARM}")
     await phone.goto(url)
     await tap(phone, "Start a steady climb")
     await noted(phone, "said", 1)

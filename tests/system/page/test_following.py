@@ -9,7 +9,7 @@ from gateway.history.history import Choice, History
 from gateway.planning.following import first_track, following
 from tests.system.harness import START_UNIX_S
 from tests.system.page.looks import assert_all_is_named, open_tab, tap
-from tests.system.page.pocket import NOTE_SOUNDS, NOTE_SPEECH, NOTE_VIBRATIONS, noted
+from tests.system.page.pocket import NO_LOSS_ALARM, NOTE_SOUNDS, NOTE_SPEECH, NOTE_VIBRATIONS, noted
 from tests.system.page.test_plan import NARROW, plan
 from tests.system.routes import drawn
 
@@ -87,6 +87,7 @@ async def test_a_hidden_page_sounds_each_warning_once_to_the_end_across_a_kill(
     tab = await android.cover(trail.url)
     await tab.until("document.getElementById('route-name')?.textContent")
     await tab.evaluate(f"{NOTE_SPEECH}; {NOTE_VIBRATIONS}; {NOTE_HEARD}; {NOTE_SOUNDS}")
+    await tab.evaluate(NO_LOSS_ALARM)
     await tab.evaluate("snack.value = 70; snack.form.requestSubmit()", as_a_tap=True)
     await tab.until("document.querySelector('audio').duration == 60")
     front = await android.cover()

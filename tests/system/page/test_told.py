@@ -74,17 +74,13 @@ async def test_a_workout_that_is_cut_short_says_why_and_what_it_earned(trail, ph
     phone = await phones(f"{trail.url}#coach")
     await phone.get_by_label("Ceiling", exact=True).fill("200")
     await tap(phone, "Start a steady climb")
-    await expect(phone.locator("#toast")).to_have_text(
-        "The ceiling must be from 10 to 90 mL/kg/min."
-    )
+    await expect(phone.locator("#toast")).to_contain_text("The ceiling is 200, but must be from")
     await tap(phone, "Start intervals")
     await expect(phone.locator("#pace")).to_have_text("Walk slowly")
     await trail.walk(115)
     await expect(phone.locator("#advice")).to_contain_text("On target")  # the demo's walker obeys
 
-    other = await phones()
-    await other.add_init_script("Audio.prototype.play = () => Promise.reject()")  # with no tap
-    await other.goto(trail.url)
+    other = await phones(trail.url)
     await expect(other.get_by_role("button", name="Tap to turn on the sounds")).to_be_visible()
     await trail.service.wearers.edit("default", {"mass_kg": 71})
     await expect(other.locator("#toast")).to_contain_text("The wearer was changed or edited")

@@ -6,8 +6,18 @@ from dataclasses import replace
 
 from drivers.files.containers.members import Member
 from drivers.files.contents import ClockColumns, Column, Contents, Stream, only_one, table_rows
+from drivers.files.loggers import _epochs, _treadmill
+from drivers.files.tables import grades
 from drivers.files.tables.clock_times import ClockTimes, is_clock_time
-from drivers.files.tables.headings import PASCALS, SECONDS, UNIX_TIMES_S, G, scale_of, squash
+from drivers.files.tables.headings import (
+    METRES_A_SECOND,
+    PASCALS,
+    SECONDS,
+    UNIX_TIMES_S,
+    G,
+    scale_of,
+    squash,
+)
 from drivers.files.tables.table import Table
 from drivers.files.text import quoted
 from dsp.samples import Channel
@@ -15,6 +25,8 @@ from dsp.samples import Channel
 log = logging.getLogger(__name__)
 
 Names = tuple[str, ...]
+# The names of each of its columns, their units, and a heading to suggest.
+_Quantity = tuple[list[Names], Mapping[str, float], str]
 
 _TIME: Names = (
     "time",
@@ -29,9 +41,8 @@ _TIME: Names = (
 _ANY_TIME_UNIT = SECONDS | {"": 1.0, "utc": 1.0, "hhmmss": 1.0}
 _METRES = {"m": 1.0, "ft": 0.3048}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "": 1.0}
-_METRES_A_SECOND = {"ms": 1.0, "mps": 1.0, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
-# For each channel: the names of each of its columns, their units, and a heading to suggest.
-_CHANNELS: dict[Channel, tuple[list[Names], Mapping[str, float], str]] = {
+_ANY_UNIT = {"": 1.0}
+_CHANNELS: dict[Channel, _Quantity] = {
     Channel.ACCEL_G: (
         [(f"a{axis}", f"acc{axis}", f"accel{axis}", f"acceleration{axis}", axis) for axis in "xyz"],
         G,
@@ -44,21 +55,26 @@ _CHANNELS: dict[Channel, tuple[list[Names], Mapping[str, float], str]] = {
     Channel.ALTITUDE_M: ([("altitude", "elevation")], _METRES, "altitude_m or altitude_ft"),
     Channel.CADENCE_SPM: ([("cadence",)], {"spm": 1.0}, "cadence_spm, in steps a minute"),
     Channel.RR_MS: ([("rr", "rrinterval", "ibi")], {"ms": 1.0, "s": 1000.0}, "rr_ms"),
-    Channel.SPEED_M_S: ([("speed", "velocity")], _METRES_A_SECOND, "speed_m_s or speed_km_h"),
+    Channel.SPEED_M_S: ([("speed", "velocity")], METRES_A_SECOND, "speed_m_s or speed_km_h"),
     Channel.LATITUDE_DEG: ([("latitude", "lat")], _DEGREES, "latitude_deg"),
     Channel.LONGITUDE_DEG: ([("longitude", "lon", "long", "lng")], _DEGREES, "longitude_deg"),
     Channel.GPS_ALTITUDE_M: ([("gpsaltitude", "gpselevation")], _METRES, "gps_altitude_m"),
+    Channel.COUNTS: (
+        [(f"counts{axis}", f"axis{axis}") for axis in "123"],
+        _ANY_UNIT | {"counts": 1.0},
+        "counts_1, counts_2 and counts_3",
+    ),
 }
+_GRADE: _Quantity = ([grades.NAMES], grades.PER_CENT, "grade_pct")  # `grades` finds its column
 # Without a unit these are left out like any other column: `RR` may well be a rate of breathing.
 _IGNORED_WITHOUT_UNIT = (Channel.RR_MS, Channel.SPEED_M_S, Channel.GPS_ALTITUDE_M)
-_ANY_UNIT = {"": 1.0}
 _UNITS = {unit for _, units, _ in _CHANNELS.values() for unit in units if unit}
 
 
 def _is_header(cells: list[str]) -> bool:
     return any(scale_of(cell, _TIME, _ANY_TIME_UNIT) for cell in cells) and any(
         scale_of(cell, names, {**units, **_ANY_UNIT})
-        for columns, units, _ in _CHANNELS.values()
+        for columns, units, _ in (*_CHANNELS.values(), _GRADE)
         for names in columns
         for cell in cells
     )
@@ -77,9 +93,10 @@ def _channel_columns(table: Table, channel: Channel) -> list[Column]:
             first, second = (quoted(table.header[column.index]) for column in matches[:2])
             raise table.member.error(f"{first} and {second} are the same quantity; keep one")
     if any(found) and not all(found):
-        raise table.member.error(
-            f"acceleration needs all three axes, each with its unit, as in {example}"
-        )
+        needs = "acceleration needs all three axes, each with its unit"
+        if channel is Channel.COUNTS:
+            needs = "counts need all three axes"
+        raise table.member.error(f"{needs}, as in {example}")
     if not any(found):
         for bare in _columns(table, columns[0][:-1] or columns[0], _ANY_UNIT):
             if channel in _IGNORED_WITHOUT_UNIT:
@@ -121,6 +138,11 @@ def _time(table: Table) -> tuple[Column | ClockColumns, bool]:
     return column, UNIX_TIMES_S[0] < first_s < UNIX_TIMES_S[1]
 
 
+def _names_unit(heading: str, unit: str) -> bool:
+    is_said = squash(grades.in_words(heading)).endswith(squash(grades.in_words(unit)))
+    return is_said or bool(squash(unit) and squash(heading).endswith(squash(unit)))
+
+
 def _with_units(table: Table) -> Table:
     """Takes a row of units under the header into the header."""
     line, cells = next(table.rows(), (0, []))
@@ -128,8 +150,8 @@ def _with_units(table: Table) -> Table:
     if not any(unit in _UNITS for unit in units) or any(unit[:1].isdigit() for unit in units):
         return table
     header = [
-        heading if squash(heading).endswith(unit) else f"{heading} {cell}"
-        for heading, unit, cell in zip(table.header, units, cells, strict=False)
+        heading if _names_unit(heading, cell) else f"{heading} {cell}"
+        for heading, cell in zip(table.header, cells, strict=False)
     ]
     return replace(table, header=header, header_line=line)
 
@@ -147,6 +169,8 @@ def read(members: Sequence[Member]) -> Contents | None:
         log.warning("%s: a position needs both latitude_deg and longitude_deg", table.member.name)
         channels.pop(Channel.LATITUDE_DEG, None)
         channels.pop(Channel.LONGITUDE_DEG, None)
+    if (grade := grades.column(table, needs_unit=True)) is not None:
+        channels[Channel.GRADE_PCT] = [Column(grade)]
     time, is_utc = _time(table)
     used = {column.index for columns in channels.values() for column in columns}
     unknown = [
@@ -158,5 +182,9 @@ def read(members: Sequence[Member]) -> Contents | None:
     ]
     if unknown:
         log.warning("%s: left out the columns %s", table.member.name, ", ".join(unknown[:10]))
-    stream = Stream(table.member, table_rows(table, time, channels))
-    return Contents("plain recording", [stream], 0.0 if is_utc else None)
+    rows = table_rows(table, time, channels)
+    if grade is not None:
+        rows = _treadmill.checked(table, grade, rows)
+    if axes := channels.get(Channel.COUNTS):
+        rows = _epochs.by_seconds(table, [axis.index for axis in axes], rows)
+    return Contents("plain recording", [Stream(table.member, rows)], 0.0 if is_utc else None)

@@ -14,6 +14,10 @@ SECONDS = (
     | dict.fromkeys(("min", "minutes"), 60.0)
 )
 G = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(("ms2", "mps2", "mss"), 1 / STANDARD_GRAVITY_M_S2)
+METRES_A_SECOND = (
+    {"ms": 1.0, "mps": 1.0, "mph": 0.44704, "mmin": 1 / 60}
+    | dict.fromkeys(("kmh", "kph", "kmph"), 1 / 3.6)
+)  # fmt: skip
 PASCALS = {"hpa": 100.0, "mbar": 100.0, "pa": 1.0, "kpa": 1000.0}
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 _MISSING = {"", "-", "--", "---", "—", "–", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
+_MISSING |= {"<na>", "nat"}  # as pandas prints them
 # Spaces and apostrophes group thousands; a minus may be typographic.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "'": " ", "’": " "})
 _SIMPLEST = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]*)?")  # as nearly all are: it needs no cleaning

@@ -39,7 +39,6 @@ def test_acceleration(name, duration_s, rate_hz, other):
         ("phyphox/semicolon_1hz", "1 Hz is too slow for gait"),
         ("phyphox/empty.zip", "holds no samples"),
         ("phyphox/without_gravity.csv", "without gravity.*Acceleration with g"),
-        ("actigraph/example1sec.csv", "counts.*not raw acceleration"),
     ],
 )
 def test_exports_that_cannot_be_used(name, message):

@@ -211,11 +211,6 @@ class TestActiGraph:
         assert got.times[Channel.ACCEL_G][249:251] == pytest.approx([4.98, 7.0])
         assert got.duration_s == 13
 
-    def test_counts_are_refused(self, tmp_path):
-        text = made.actigraph("Axis1,Axis2,Axis3\n1,0,0\n", epoch="00:01:00")
-        with pytest.raises(InputError, match=r"counts.*not raw acceleration"):
-            read(save(tmp_path / "epochs", text))
-
 
 class TestPolarSensorLogger:
     def test_two_files_share_the_phones_clock(self, tmp_path):

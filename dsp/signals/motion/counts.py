@@ -30,6 +30,8 @@ _BAND_PASS = (
 )  # fmt: skip
 _COUNTS_PER_G = 17.127404
 _DEAD_BAND, _CEILING = 4, 128
+# ActiLife's vertical is the device's upright axis, and real belts tilt that by up to 25 degrees.
+_UPRIGHT_COSINE = math.cos(math.radians(30))
 
 
 def _one_second() -> Floats:
@@ -56,10 +58,15 @@ class Counts:
         self._state: Floats = np.zeros((len(_MATRIX) - RATE_HZ, 3))
 
     def __call__(self, accel_g: Floats, up: Floats) -> Floats:
-        """For each whole second, the counts of x, y and z, and those along `up`."""
+        """For each whole second, the counts of x, y and z, and the vertical ones.
+
+        Those are an upright axis's. A pack may sit with none, and they are then taken along `up`.
+        """
         # Gravity is taken out first only to spare the filters a start-up swing.
         band, self._state = by_seconds(_MATRIX, accel_g - self._gravity_g, self._state)
         up = up.T.reshape(3, -1, RATE_HZ).take(_AT_30_HZ, axis=2).reshape(3, -1).T
+        is_upright = np.abs(up) >= _UPRIGHT_COSINE
+        up = np.where(is_upright.any(axis=1, keepdims=True), is_upright, up)
         size = np.minimum(np.abs(np.concatenate((band.T, along(band, up)[None]))), _CEILING)
         whole = np.floor(size) * (size >= _DEAD_BAND)
         tenths = np.floor(whole.reshape(-1, 3) @ _THREE / 3)

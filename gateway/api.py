@@ -5,15 +5,32 @@ raises `InputError`.
 """
 
 import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from drivers.errors import InputError
-from drivers.files.recording import open_recording
+from drivers.files.recording import Recording, open_recording, recording_of
+from drivers.files.tables import in_memory
 from dsp.summary import MinuteMaker, summarise
 from dsp.wearer import Wearer
+from gateway.calibration.equations import (
+    EQUATIONS,
+    barometric_climb,
+    chang_hr,
+    chang_hrr,
+    chen_linear,
+    chen_nonlinear,
+    chen_resting,
+    freedson,
+    niizeki,
+    treadmill_climb,
+    work_energy,
+    yamazaki,
+)
 from gateway.export import rows
 from gateway.history import stored
 from gateway.replay.doubts import Doubts
@@ -23,7 +40,26 @@ from gateway.settings.toml_file import validated
 from gateway.version import version
 from gateway.wearers.profile_file import read_profile
 
-__all__ = ["Hike", "InputError", "hikes", "load", "replay", "version"]
+__all__ = [
+    "EQUATIONS",
+    "Hike",
+    "InputError",
+    "barometric_climb",
+    "chang_hr",
+    "chang_hrr",
+    "chen_linear",
+    "chen_nonlinear",
+    "chen_resting",
+    "freedson",
+    "hikes",
+    "load",
+    "niizeki",
+    "replay",
+    "treadmill_climb",
+    "version",
+    "work_energy",
+    "yamazaki",
+]
 
 _Path = str | PathLike[str]
 
@@ -36,7 +72,7 @@ class Hike:
 
 
 def replay(
-    path: _Path,
+    path: _Path | Any,
     *,
     mass_kg: float,
     height_cm: float,
@@ -45,7 +81,11 @@ def replay(
     profile: _Path | None = None,
     **more: Any,
 ) -> Hike:
-    """Puts a recording through the pipeline. `more` takes the other keys of `[wearer]`."""
+    """Puts a recording through the pipeline. `more` takes the other keys of `[wearer]`.
+
+    In place of a path it takes a table with the columns of a plain recording: a DataFrame, a dict
+    of columns or a list of dicts.
+    """
     body = {"mass_kg": mass_kg, "height_cm": height_cm, "age": age, "sex": sex}
     settings = validated(WearerSettings, body | more, {"": "the wearer"})
     if missing := [key for key, value in body.items() if value is None]:
@@ -54,7 +94,7 @@ def replay(
     own = None if profile is None else read_profile(_expanded(profile))
     readings, closed = [], []
     maker, doubts = MinuteMaker(), Doubts()
-    with open_recording(_expanded(path)) as recording:
+    with _recording(path) as recording:
         hike = RecordedHike(recording, wearer, own)
         for reading in hike.readings(None, None):
             readings.append(rows.reading_row(reading, version()))
@@ -89,6 +129,15 @@ def load(data_dir: _Path, session: str | int = "last") -> Hike:
         summary = rows.hike_row(reader, hike, stored.wearer_names(folder))
         readings = [rows.reading_row(one, summary["version"]) for one in reader.readings(name)]
         return Hike(summary, list(rows.minute_rows(reader, hike)), readings)
+
+
+@contextmanager
+def _recording(source: _Path | Any) -> Iterator[Recording]:
+    with ExitStack() as opened:
+        if isinstance(source, str | PathLike):
+            yield opened.enter_context(open_recording(_expanded(source)))
+        else:
+            yield recording_of(Path(in_memory.NAME), [in_memory.member_of(source)], opened)
 
 
 def _expanded(path: _Path) -> Path:

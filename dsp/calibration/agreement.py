@@ -9,13 +9,13 @@ import numpy as np
 from dsp.calibration.breaths import in_steps
 from dsp.samples import Floats
 
-_FEWEST_PAIRS = 3
+FEWEST_PAIRS = 3
 _LIMITS_SDS = 1.96  # Bland and Altman 1986
 _NO_SPREAD = 1e-9
 
 
 class Agreement(NamedTuple):
-    """An error is predicted less measured. All are in mL/kg/min but `n` and the last four."""
+    """An error is predicted less measured. From `rmse` to `see` they have the values' unit."""
 
     n: int
     rmse: float
@@ -28,6 +28,8 @@ class Agreement(NamedTuple):
     icc: float | None  # two-way, absolute agreement, single measures: ICC(2,1)
     ard: float  # Chen and Sun, equation 5: the mean of error over measured
     mpe_pct: float  # Chang et al.: the same in per cent
+    r2: float | None = None  # Chang et al.'s coefficient of determination: the square of r
+    slope: float | None = None  # Yamazaki et al., Figure 3: predicted on measured, through zero
 
 
 def pairs(predicted: Floats, measured: Floats) -> tuple[Floats, Floats]:
@@ -49,11 +51,12 @@ def _icc(predicted: Floats, measured: Floats) -> float | None:
 
 def agreement(predicted: Floats, measured: Floats) -> Agreement | None:
     """None with too few pairs."""
-    if len(measured) < _FEWEST_PAIRS:
+    if len(measured) < FEWEST_PAIRS:
         return None
     errors = predicted - measured
     bias, sd = float(errors.mean()), float(errors.std(ddof=1))
     both_vary = min(predicted.std(), measured.std()) > _NO_SPREAD
+    r = float(np.corrcoef(predicted, measured)[0, 1]) if both_vary else None
     relative = float(np.mean(errors / measured))
     return Agreement(
         n=len(errors),
@@ -63,10 +66,12 @@ def agreement(predicted: Floats, measured: Floats) -> Agreement | None:
         lower_limit=bias - _LIMITS_SDS * sd,
         upper_limit=bias + _LIMITS_SDS * sd,
         see=sd,
-        r=float(np.corrcoef(predicted, measured)[0, 1]) if both_vary else None,
+        r=r,
         icc=_icc(predicted, measured),
         ard=relative,
         mpe_pct=100 * relative,
+        r2=None if r is None else r**2,
+        slope=float(predicted @ measured / (measured @ measured)),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from dsp.calibration import identification
 from dsp.calibration.breaths import Mask, in_steps
+from dsp.calibration.inputs import ACCELERATION
 from dsp.calibration.left_out import LeftOut, judged
 from dsp.calibration.trial import Trial, at_steps, lasting, series
 from dsp.models import niizeki, yamazaki
@@ -26,6 +27,8 @@ class Dynamics(NamedTuple):
 
 def fit_dynamics(trial: Trial) -> Dynamics | str:
     """Or else the reason why the group's model is kept."""
+    if lacks := trial.lacks(ACCELERATION):
+        return lacks
     a3d_mg = series(s.motion and niizeki.a3d_mg(s.motion) for s in trial.seconds)
     minutes = map(yamazaki.LastMinute(), trial.seconds)
     # The model knows nothing of slopes, and would take their cost for that of the pace.

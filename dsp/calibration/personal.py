@@ -8,6 +8,7 @@ import numpy as np
 
 from dsp import body
 from dsp.calibration.breaths import Mask
+from dsp.calibration.inputs import CLIMB, PACE, PULSE, Input
 from dsp.calibration.left_out import judged
 from dsp.calibration.terms import Finding, Fit, Term, fit_terms, unless_enough
 from dsp.calibration.trial import Trial, at_steps, lasting, series
@@ -40,11 +41,12 @@ def fit_estimate(trial: Trial) -> Fit:
     settled = lasting(np.isfinite(level))
     usable = at_steps(settled) & np.isfinite(measured)
 
-    def needs(condition: Mask, what: str) -> str | None:
-        return unless_enough(int((condition & np.isfinite(trial.measured)).sum()), what)
+    def needs(condition: Mask, what: str, *also: Input) -> str | None:
+        lacks = trial.lacks(PACE) or trial.lacks(*also)
+        return lacks or unless_enough(int((condition & np.isfinite(trial.measured)).sum()), what)
 
     walking = needs(level > _LEAST_COST_ML_KG_MIN, "of walking")
-    sloping = needs(lasting(np.abs(slope) > _LEAST_COST_ML_KG_MIN, 20), "on a slope")
+    sloping = needs(lasting(np.abs(slope) > _LEAST_COST_ML_KG_MIN, 20), "on a slope", CLIMB)
     resting = needs(lasting(level < _LEAST_COST_ML_KG_MIN / 2, 10), "of standing still")
     changing = _unless_it_changes(measured[usable])
     usual = PersonalTerms()
@@ -94,7 +96,9 @@ def fit_pulse_line(trial: Trial) -> tuple[Fit, PulseLine | None]:
     hr_bpm = _unstrained_bpm(trial)
     both = np.isfinite(hr_bpm + trial.measured)
     pulses, uptakes = _minutes(hr_bpm[both]), _minutes(trial.measured[both])
-    level_lacks = slope_lacks = unless_enough(60 * len(pulses), "with a pulse")
+    level_lacks = slope_lacks = trial.lacks(PULSE) or unless_enough(
+        60 * len(pulses), "with a pulse"
+    )
     line = start = usual = PulseLine.expected(trial.wearer)
     if not level_lacks:
         slope_lacks = _unless_it_changes(uptakes)

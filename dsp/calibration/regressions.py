@@ -7,8 +7,10 @@ import numpy as np
 
 from dsp import body
 from dsp.calibration.breaths import Mask
+from dsp.calibration.inputs import ACCELERATION, CLIMB, OF_MODEL
 from dsp.calibration.terms import Fit, Term, fit_terms, unless_enough
 from dsp.calibration.trial import Trial, at_steps, lasting
+from dsp.estimate.demand import Effort
 from dsp.models import chang, chen, freedson, yamazaki
 from dsp.models.niizeki import STEP_S
 from dsp.samples import Floats
@@ -42,9 +44,11 @@ def fit_yamazaki(trial: Trial) -> Fit:
     if not any(second.climb for second in seconds):
         seconds = [second._replace(climb=_LEVEL) for second in seconds]
     rows, measured = _paired(trial, list(map(yamazaki.LastMinute(), seconds)))
-    walking = _needs(rows, lambda row: row.vm > 4 * yamazaki.RESTING_VM, "of walking")
-    up = _needs(rows, lambda row: row.up_m > _LEAST_CLIMB_M_MIN, "of climbing")
-    down = _needs(rows, lambda row: -row.down_m > _LEAST_CLIMB_M_MIN, "of descent")
+    no_motion = trial.lacks(ACCELERATION)
+    no_climb = no_motion or trial.lacks(CLIMB)
+    walking = no_motion or _needs(rows, lambda row: row.vm > 4 * yamazaki.RESTING_VM, "of walking")
+    up = no_climb or _needs(rows, lambda row: row.up_m > _LEAST_CLIMB_M_MIN, "of climbing")
+    down = no_climb or _needs(rows, lambda row: -row.down_m > _LEAST_CLIMB_M_MIN, "of descent")
     k = yamazaki.Coefficients()
     terms = [
         Term("k1", k.k1, (0.005, 0.2), 0.01, walking),
@@ -63,7 +67,7 @@ def fit_chen(trial: Trial) -> tuple[Fit, Fit]:
     """The linear model, and the nonlinear."""
     wearer, window = trial.wearer, chen.LastThreeMinutes()
     rows, measured = _paired(trial, [window(second.motion) for second in trial.seconds])
-    moving = _needs(rows, lambda row: row.v > 1, "of walking")
+    moving = trial.lacks(ACCELERATION) or _needs(rows, lambda row: row.v > 1, "of walking")
     resting = body.vo2_ml_kg_min(chen.resting_kcal_min(wearer), wearer.mass_kg)
     per_kj_min = body.vo2_ml_kg_min(1 / body.KJ_PER_KCAL, wearer.mass_kg)
 
@@ -89,24 +93,31 @@ def fit_chen(trial: Trial) -> tuple[Fit, Fit]:
     )
 
 
+def _is_idle(effort: Effort | None, minute: freedson.Counts | None) -> bool:
+    if effort:
+        return effort.activity in ("resting", "carried")
+    return not minute or minute.vector_cpm <= freedson.THRESHOLD_CPM
+
+
 def fit_chang(trial: Trial, model: str, published: chang.Regression, *, reserve: bool) -> list[Fit]:
     """One regression for each of the paper's grades, on the walking done near that grade."""
     counts, window = freedson.LastMinute(), chang.LastMinute()
+    minutes = [counts(second.counts) for second in trial.seconds]
     inputs = [
-        window(counts(second.counts), second.hr_bpm, effort and effort.grade_pct)
-        for second, effort in zip(trial.seconds, trial.efforts, strict=True)
+        window(minute, second.hr_bpm, effort and effort.grade_pct)
+        for minute, second, effort in zip(minutes, trial.seconds, trial.efforts, strict=True)
     ]
     # The paper's equations say nothing of rest.
-    idle = np.array([not e or e.activity in ("resting", "carried") for e in trial.efforts])
+    idle = np.array(list(map(_is_idle, trial.efforts, minutes)), dtype=bool)
     rows, measured = _paired(trial, inputs, ~lasting(idle, _PAUSE_S))
     resting_bpm = trial.wearer.resting_hr_bpm if reserve else 0.0
+    no_input = trial.lacks(*OF_MODEL["chang_hrr" if reserve else "chang_hr"])
 
     def at_grade(grade_pct: float, default: chang.Row) -> Fit:
         is_near = [abs(row.grade_pct - grade_pct) <= _GRADE_REACH_PCT for row in rows]
         near = [row for row, keep in zip(rows, is_near, strict=True) if keep]
-        lacking = unless_enough(STEP_S * len(near), f"of walking at {grade_pct:g} % with a pulse")
-        if resting_bpm is None:
-            lacking = "needs the resting pulse"
+        walking = f"of walking at {grade_pct:g} % with a pulse"
+        lacking = no_input or unless_enough(STEP_S * len(near), walking)
         terms = [
             Term("constant", default.constant, (-0.3, 0.3), 0.01, lacking),
             Term("per_count", default.per_count, (0.0, 5e-5), 4e-6, lacking),

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dsp.calibration import offset
+from dsp.calibration import inputs, offset
 from dsp.calibration.breaths import Mask, good_breaths, in_steps, interpolated
 from dsp.estimate.demand import DemandStage, Effort
 from dsp.estimate.estimator import Estimator
@@ -18,13 +18,15 @@ from dsp.profile import Profile
 from dsp.published import PublishedModels
 from dsp.reading import MODEL_NAMES
 from dsp.samples import Floats
+from dsp.signals.motion.counts import AxisCounts
 from dsp.signals.second import Second
 from dsp.wearer import Wearer
 
 Kind = TypeVar("Kind", bound=np.generic)
 
-ESTIMATE = "estimate"
+ESTIMATE = inputs.ESTIMATE
 _EFFORT_DELAY_S = 2  # it comes from means over the last few seconds
+_ML_KG_MIN_PER_COUNT_S = 0.18  # about the slope of Freedson's equation, for counts a second
 SETTLING_S = 60  # at the start and after a gap, VO2 still answers to what no sensor saw
 
 
@@ -46,8 +48,12 @@ class Trial:
 
     @property
     def overlap_s(self) -> int:
-        sensed = series(0.0 if second.gait else second.hr_bpm for second in self.seconds)
-        return int(np.isfinite(sensed + self.measured).sum())
+        """The seconds in which the cart has a value, and the recording an input of some model."""
+        sensed = np.array(list(map(is_sensed, self.seconds)), dtype=bool)
+        return int((sensed & np.isfinite(self.measured)).sum())
+
+    def lacks(self, *needed: inputs.Input) -> str | None:
+        return inputs.lacking(needed, self.seconds, self.wearer)
 
     def smoothed(self) -> Floats:
         """Measured VO2 over the 5 s around every fifth second, the ones that `at_steps` picks."""
@@ -65,6 +71,10 @@ class Trial:
         }
 
 
+def is_sensed(second: Second) -> bool:
+    return bool(second.gait or second.travel or second.counts or second.hr_bpm)
+
+
 def series(values: Iterable[float | None]) -> Floats:
     return np.array(list(values), dtype=float)
 
@@ -79,10 +89,16 @@ def lasting(condition: Mask, time_s: int = SETTLING_S) -> Mask:
     return np.asarray(counts - np.maximum.accumulate(np.where(condition, 0, counts)) >= time_s)
 
 
+def _counted_effort(counts: AxisCounts | None) -> float | None:
+    return counts and _ML_KG_MIN_PER_COUNT_S * math.hypot(*counts[:3])
+
+
 def _match(
     seconds: Sequence[Second], efforts: Sequence[Effort | None], measured: Floats
 ) -> offset.Match | None:
     effort = series(e and e.level_ml_kg_min + e.slope_ml_kg_min for e in efforts)
+    if np.isnan(effort).all():
+        effort = series(_counted_effort(second.recorded_counts) for second in seconds)
     pulse = series(second.hr_bpm for second in seconds)
     if np.isfinite(pulse).sum() > 2 * np.isfinite(effort).sum():
         return offset.best_match(pulse, measured, is_pulse=True)

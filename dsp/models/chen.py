@@ -33,9 +33,12 @@ class Linear:
 
     @classmethod
     def general(cls, wearer: Wearer) -> "Linear":
-        mass = wearer.mass_kg
+        return cls.of_body(wearer.mass_kg, wearer.height_cm, wearer.age)
+
+    @classmethod
+    def of_body(cls, mass: float, height_cm: float, age: float) -> "Linear":
         return cls(
-            a=(5.78 * mass + 11.95 * wearer.height_cm + 6.89 * wearer.age - 2001) / 1000,
+            a=(5.78 * mass + 11.95 * height_cm + 6.89 * age - 2001) / 1000,
             b=(5.96 * mass + 349.5) / 1000,
         )
 
@@ -53,7 +56,11 @@ class Nonlinear:
 
     @classmethod
     def general(cls, wearer: Wearer) -> "Nonlinear":
-        mass, sex = wearer.mass_kg, 1 if wearer.sex == "male" else 2
+        return cls.of_body(wearer.mass_kg, 1 if wearer.sex == "male" else 2)
+
+    @classmethod
+    def of_body(cls, mass: float, sex: float) -> "Nonlinear":
+        """`sex` is 1 for men and 2 for women."""
         return cls(
             a=(12.81 * mass + 843.22) / 1000,
             b=(38.90 * mass - 682.44 * sex + 692.50) / 1000,

@@ -1,23 +1,28 @@
 """Reads a recording or a stored hike, and the VO2 measured during it, into a trial."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from drivers.errors import InputError
 from drivers.files.cart import Measured, read_measured
 from drivers.files.recording import open_recording
+from drivers.files.schedule import Stage, read_schedule
 from dsp import moved
+from dsp.calibration.inputs import PACE_OR_PULSE
 from dsp.calibration.offset import SEARCH_S
-from dsp.calibration.trial import Trial, aligned
+from dsp.calibration.trial import Trial, aligned, is_sensed
 from dsp.samples import Block
 from dsp.signals.second import Second, SignalStage
 from dsp.wearer import Wearer
 from gateway import overrides
 from gateway.calibration.limits import LONGEST_S
+from gateway.calibration.stages import belt_blocks
 from gateway.log.read.reader import LogReader
 from gateway.settings.tables import Config, WearerSettings
 
@@ -58,13 +63,18 @@ def _opened(source: str, flags: Mapping[str, Any], config: Config) -> Iterator[_
         yield _Samples(wearer, start, 0.0, log.samples(session))
 
 
-def _seconds(samples: _Samples, until_s: float) -> list[Second]:
+def _seconds(samples: _Samples, until_s: float, schedule: Sequence[Stage]) -> list[Second]:
+    """A schedule's speed and grade take the place of the recording's own."""
     stage = SignalStage(samples.wearer)
+    for block in (scheduled := belt_blocks(schedule, until_s)):
+        stage.push(block)
+    replaced = {block.channel for block in scheduled}
     seconds: list[Second] = []
     complete_s = 0.0
     for blocks, complete_s in samples.stretches:
         for block in blocks:
-            stage.push(block)
+            if block.channel not in replaced:
+                stage.push(block)
         seconds += stage.advance(complete_s)
         if complete_s > until_s:
             return seconds
@@ -80,12 +90,28 @@ def _offset_from_clocks(samples: _Samples, measured: Measured) -> float:
     return offset_s if samples.origin_s and is_possible else 0.0
 
 
+def shifted_schedule(path: Path | None, start_s: float | None) -> list[Stage]:
+    """On the recording's clock, which read `start_s` when the schedule's read 0."""
+    if path is None:
+        if start_s is not None:
+            raise InputError("a schedule's start is given, but no schedule; name its file")
+        return []
+    by_s = start_s or 0.0
+    stages = read_schedule(path)
+    return [one._replace(start_s=one.start_s + by_s, end_s=one.end_s + by_s) for one in stages]
+
+
+def _lies_in(stage: Stage, trial: Trial) -> bool:
+    return stage.end_s > 0 and stage.start_s < len(trial.seconds)
+
+
 def read_trial(
     source: str,
     measured_path: Path,
     offset_s: float | None,
     flags: Mapping[str, Any],
     config: Config,
+    schedule: Sequence[Stage] = (),
 ) -> Trial:
     """`source` is a path or a session, and `flags` are the wearer's. An offset of None is found."""
     search = offset_s is None
@@ -94,7 +120,7 @@ def read_trial(
         if offset_s is None:
             offset_s = _offset_from_clocks(samples, measured)
         first_s, last_s = measured.times_s[[0, -1]] + offset_s
-        seconds = _seconds(samples, min(last_s + SEARCH_S, LONGEST_S))
+        seconds = _seconds(samples, min(last_s + SEARCH_S, LONGEST_S), schedule)
     trial = aligned(
         samples.wearer,
         seconds,
@@ -103,6 +129,17 @@ def read_trial(
         offset_s=offset_s,
         search=search,
     )
+    is_beside = np.isfinite(trial.measured).sum() >= _LEAST_OVERLAP_S
+    if is_beside and schedule and not any(_lies_in(stage, trial) for stage in schedule):
+        raise InputError(
+            f"the schedule runs from {schedule[0].start_s:.0f} s, and none of its stages lies in "
+            f"the {len(trial.seconds)} s of the test; count its times from the recording's start"
+        )
+    if is_beside and not any(map(is_sensed, seconds)):
+        raise InputError(
+            f"{source} has no input of any model; record counts, {PACE_OR_PULSE.name}, or give a "
+            "treadmill's schedule"
+        )
     if trial.overlap_s < _LEAST_OVERLAP_S:
         raise InputError(
             f"{measured_path} runs from {first_s:.0f} to {last_s:.0f} s, and {source} "

@@ -5,7 +5,7 @@ from typing import Any
 
 from dsp.calibration.agreement import Agreement
 
-_UNKNOWN = "-"
+UNKNOWN = "-"
 # Each heading, its figure, and the figure's format.
 _SCORE_COLUMNS = {
     "n": ("n", "d"),
@@ -18,6 +18,8 @@ _SCORE_COLUMNS = {
     "ARD": ("ard", "+z.3f"),
     "SEE": ("see", ".2f"),
     "MPE %": ("mpe_pct", "+z.1f"),
+    "R2": ("r2", ".2f"),
+    "Slope": ("slope", ".2f"),
 }
 
 
@@ -34,7 +36,7 @@ def figure_rows(heading: str, named: Iterable[tuple[str, Mapping[str, Any]]]) ->
     def cell(figures: Mapping[str, Any], key: str, form: str) -> str:
         if key == "limits" and figures["lower_limit"] is not None:
             return f"{figures['lower_limit']:{form}} to {figures['upper_limit']:{form}}"
-        return _UNKNOWN if figures.get(key) is None else format(figures[key], form)
+        return UNKNOWN if figures.get(key) is None else format(figures[key], form)
 
     return [[heading, *_SCORE_COLUMNS]] + [
         [name, *(cell(figures, *column) for column in _SCORE_COLUMNS.values())]

@@ -1,12 +1,10 @@
 """Reads a study's table: a row for each test, with its participant, body and two files."""
 
-import csv
-import io
 import logging
 import unicodedata
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +14,7 @@ from drivers.files.containers.members import Member, members_of
 from drivers.files.tables import numbers
 from drivers.files.tables.headings import squash
 from drivers.files.tables.table import Table
+from drivers.files.tables.typed import one_line, typed_rows
 from drivers.files.text import quoted
 from gateway.calibration.limits import LONGEST_S
 from gateway.settings.tables import WearerSettings
@@ -24,7 +23,7 @@ from gateway.settings.toml_file import validated
 log = logging.getLogger(__name__)
 
 MOST_TESTS = 2000
-_LARGEST_BYTES = 2**22
+_MOST_LEVELS = 12  # a column with more is no group or condition, unless it is asked for
 
 # Each column, and its other headings as `squash` leaves them. A weight must name its unit, since
 # pounds would pass for kilograms.
@@ -43,9 +42,12 @@ _HEADINGS = {
     "placement": (),
     "profile": (),
     "offset_s": ("offset",),
+    "schedule": ("schedulefile", "stages"),
+    "schedule_start_s": ("schedulestart",),
 }
-_FILES = ("recording", "measured", "profile")
-_TEXTS = (*_FILES, "participant", "sex", "placement")
+FILES = ("recording", "measured", "profile", "schedule")
+_CLOCKS = ("offset_s", "schedule_start_s")
+_TEXTS = (*FILES, "participant", "sex", "placement")
 _SEXES = {"m": "male", "f": "female"}
 
 
@@ -58,11 +60,12 @@ class Entry:
     folder: Path
     decimal_mark: str
     is_too_wide: bool
+    headings: tuple[str, ...]  # all of the table's, as it spells them
+    levels: dict[str, str]  # by those headings, without the empty cells
 
     @property
     def participant(self) -> str:
-        words = self.cells.get("participant", "").split()
-        return "".join(filter(str.isprintable, " ".join(words)))
+        return one_line(self.cells.get("participant", ""))
 
     def path(self, column: str) -> Path | None:
         """A relative path starts at the table's folder. Windows' backslashes will do."""
@@ -70,21 +73,22 @@ class Entry:
         return self.folder / text if text and text.isprintable() else None
 
     def values(self) -> dict[str, Any]:
-        """The wearer's settings that the row gives, and `offset_s`."""
+        """The wearer's settings that the row gives, `offset_s` and `schedule_start_s`."""
         if self.is_too_wide:
             raise InputError(
                 "the row has more cells than the header; mend it, or if the numbers have decimal "
                 "commas, save the table with semicolons"
             )
         given: dict[str, Any] = {key: self._number(key) for key in self.cells if key not in _TEXTS}
-        if abs(offset_s := given.pop("offset_s", 0)) > LONGEST_S:
-            raise InputError("offset_s is not a number of seconds within two days; correct it")
+        clocks = {key: given.pop(key, None) for key in _CLOCKS}
+        for key, time_s in clocks.items():
+            if abs(time_s or 0) > LONGEST_S:
+                raise InputError(f"{key} is not a number of seconds within two days; correct it")
         given |= {key: self.cells[key] for key in ("sex", "placement") if key in self.cells}
         if "sex" in given:
             given["sex"] = _SEXES.get(given["sex"].lower(), given["sex"])
         wearer = validated(WearerSettings, given, {"": "the wearer"})
-        offset = {"offset_s": offset_s if "offset_s" in self.cells else None}
-        return wearer.model_dump(include=set(given)) | offset
+        return wearer.model_dump(include=set(given)) | clocks
 
     def _number(self, column: str) -> float:
         try:
@@ -122,28 +126,12 @@ def _columns(table: Table) -> dict[str, int]:
         raise table.member.error("no column names the participant; head one participant")
     unused = [quoted(h) for i, h in enumerate(table.header) if h and i not in found.values()]
     if unused:
-        log.warning("%s: left out the columns %s", table.member.name, ", ".join(unused[:10]))
+        log.info(
+            "%s: the columns %s serve only to group the results",
+            table.member.name,
+            ", ".join(unused[:10]),
+        )
     return found
-
-
-def _rows(table: Table) -> list[tuple[int, list[str]]]:
-    """Not `Table.rows`, which drops a last line that is shorter than the rest as cut short."""
-    with table.member.open_text() as stream:
-        text = stream.read(_LARGEST_BYTES + 1)
-    if len(text) > _LARGEST_BYTES:
-        raise table.member.error("it is over 4 MB, which is the limit for a study; split it")
-    lines = islice(io.StringIO(text.rstrip("\0\x1a")), table.header_line, None)
-    reader = csv.reader(lines, delimiter=table.separator, skipinitialspace=True, strict=True)
-    rows = []
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells) and not _is_header(cells):
-                rows.append((table.header_line + reader.line_num, cells))
-    except csv.Error:
-        line = table.header_line + reader.line_num
-        raise table.member.error("a quotation mark is out of place; correct it", line) from None
-    return rows
 
 
 def read_study(path: Path) -> list[Entry]:
@@ -159,18 +147,19 @@ def read_study(path: Path) -> list[Entry]:
         table, *others = tables
         if others:
             raise others[0].member.error(f"{table.member.name} is a study too; keep one of them")
-        columns, rows = _columns(table), _rows(table)
-    if len(rows) > MOST_TESTS:
-        raise table.member.error(f"it has over {MOST_TESTS} rows, which is the limit; split it")
+        columns, rows = _columns(table), typed_rows(table, _is_header, MOST_TESTS)
     figures = (
         cell for _, row in rows for name, cell in _cells(row, columns).items() if name not in _TEXTS
     )
     mark = numbers.decimal_mark(figures) or table.decimal_mark
+    headings = list(map(_name, table.header))
+    named = tuple(dict.fromkeys(filter(None, headings)))
     entries = []
     for line, row in rows:
         cells = _cells(row, columns)
         if "recording" in cells or "measured" in cells:
-            entries.append(Entry(line, cells, path.parent, mark, any(row[len(table.header) :])))
+            is_too_wide, levels = any(row[len(headings) :]), _levels(row, headings)
+            entries.append(Entry(line, cells, path.parent, mark, is_too_wide, named, levels))
         else:  # such as a note, a total, or a participant who has not been tested
             log.warning("%s: line %d names no file, and is skipped", table.member.name, line)
     if not entries:
@@ -178,11 +167,33 @@ def read_study(path: Path) -> list[Entry]:
     return entries
 
 
+def grouping_headings(entries: Sequence[Entry]) -> list[str]:
+    """The table's own columns that part its tests into a few groups."""
+
+    def count(heading: str) -> int:
+        return len({one.levels[heading].casefold() for one in entries if heading in one.levels})
+
+    own = [heading for heading in entries[0].headings if not _column(heading)]
+    return [heading for heading in own if 2 <= count(heading) <= _MOST_LEVELS]
+
+
+def _name(cell: str) -> str:
+    return one_line(unicodedata.normalize("NFKC", cell))
+
+
+def _levels(row: list[str], headings: list[str]) -> dict[str, str]:
+    """A condition may well be called None."""
+    levels = {heading: _name(cell) for heading, cell in zip(headings, row, strict=False)}
+    if sex := next((heading for heading in levels if _column(heading) == "sex"), None):
+        levels[sex] = _SEXES.get(levels[sex].lower(), levels[sex])
+    return {heading: level for heading, level in levels.items() if level}
+
+
 def _cells(row: list[str], columns: dict[str, int]) -> dict[str, str]:
     """Letters and digits take their usual form, but a file's name must stay as it is."""
     cells = {name: row[index] for name, index in columns.items() if index < len(row)}
     return {
-        name: cell if name in _FILES else unicodedata.normalize("NFKC", cell)
+        name: cell if name in FILES else unicodedata.normalize("NFKC", cell)
         for name, cell in cells.items()
         # NA may be a participant's initials.
         if (cell if name == "participant" else not numbers.is_missing(cell))

@@ -52,9 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     profile_path = arguments.output
     report_path = arguments.report or profile_path.parent / f"{profile_path.stem}.html"
-    check_outputs(
-        [Path(arguments.path), arguments.measured, arguments.config], [profile_path, report_path]
-    )
+    inputs = [Path(arguments.path), arguments.measured, vars(arguments).get("schedule")]
+    check_outputs([*inputs, arguments.config], [profile_path, report_path])
     if arguments.profile:
         log.warning("--profile is not used: a calibration starts from the published values")
     trial = load_trial(arguments, overrides.config_from(arguments))

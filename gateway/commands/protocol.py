@@ -1,11 +1,13 @@
-"""`protocol`: the treadmill schedules that calibration works best on."""
+"""`protocol`: the treadmill schedules of the papers, to read, to count through or to save."""
 
 import argparse
 import itertools
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 
 from drivers.errors import InputError
-from dsp.calibration.protocols import PROTOCOLS, Stage
+from dsp.calibration.protocols import PROTOCOLS, SCHEDULES, GradedStage
 from gateway.clock.text import clock
 from gateway.commands import options
 from gateway.replay.throttle import Throttle
@@ -14,35 +16,75 @@ _PURPOSES = {
     "incremental": "shows that VO2 rises in line with acceleration, and gives the standing value",
     "pseudo-random": "the one to calibrate on: it brings out VO2's dynamics",
     "step": "the one to validate on",
+    "yamazaki": "Yamazaki's seven grades, at the mean speeds that people chose",
+    **{f"yamazaki-{day}": f"day {day} of those, as the paper took them" for day in (1, 2, 3)},
+    "chang": "Chang's four paces at three grades; the paper took them in a random order",
 }
 _WARNING_S = 5
 _CLEAR_LINE, _BELL = "\r\x1b[K", "\a"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", choices=PROTOCOLS, help="default: print all three")
+    parser.add_argument(
+        "name",
+        nargs="?",
+        choices=SCHEDULES,
+        help="default: print the level ones, and list the rest",
+    )
     parser.add_argument("--live", action="store_true", help="count through it, starting now")
     parser.add_argument(
         "--speed", type=options.positive_number, metavar="N", help="rehearse N times as fast"
     )
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write it as a schedule for a study; - is standard output",
+    )
 
 
-def _pace(stage: Stage) -> str:
-    return f"walk at {stage.speed_kmh:g} km/h" if stage.speed_kmh else "stand still"
+def _pace(stage: GradedStage) -> str:
+    if not stage.speed_kmh:
+        return "sit down" if stage.speed_kmh is None else "stand still"
+    gait = "run" if stage.label.startswith("run") else "walk"
+    grade = f" and {stage.grade_pct:g} %" if stage.label else ""
+    return f"{gait} at {stage.speed_kmh:g} km/h{grade}"
 
 
-def _schedule(name: str) -> str:
-    stages = PROTOCOLS[name]
-    *starts_s, end_s = itertools.accumulate((stage.length_s for stage in stages), initial=0)
-    rows = [
-        f"{clock(start_s)}  {clock(stage.length_s)}  {_pace(stage)}"
-        for start_s, stage in zip(starts_s, stages, strict=True)
-    ]
-    title = f"{name}, {end_s // 60} min on the level: {_PURPOSES[name]}"
-    return "\n".join([title, "From     For", *rows, f"{clock(end_s)}           stop"])
+def _timed(name: str) -> Iterator[tuple[int, GradedStage]]:
+    starts_s = itertools.accumulate((stage.length_s for stage in SCHEDULES[name]), initial=0)
+    return zip(starts_s, SCHEDULES[name], strict=False)
 
 
-def _count_through(stages: tuple[Stage, ...], pace: Throttle) -> None:
+def _length_s(name: str) -> int:
+    return sum(stage.length_s for stage in SCHEDULES[name])
+
+
+def _title(name: str) -> str:
+    level = " on the level" if name in PROTOCOLS else ""
+    return f"{name}, {_length_s(name) // 60} min{level}: {_PURPOSES[name]}"
+
+
+def _listed(name: str) -> str:
+    rows = [f"{clock(at_s)}  {clock(one.length_s)}  {_pace(one)}" for at_s, one in _timed(name)]
+    end = f"{clock(_length_s(name))}           stop"
+    return "\n".join([_title(name), "From     For", *rows, end])
+
+
+def _save(name: str, path: Path) -> None:
+    from drivers.files.schedule import COLUMNS
+    from gateway.export.csv_rows import write_rows
+    from gateway.export.output import output
+
+    rows = (
+        (start_s, start_s + length_s, kmh, None if kmh is None else grade_pct, label)
+        for start_s, (length_s, kmh, grade_pct, label) in _timed(name)
+    )
+    with output(None if path == Path("-") else path) as out:
+        write_rows(COLUMNS, (dict(zip(COLUMNS, row, strict=True)) for row in rows), out)
+
+
+def _count_through(stages: tuple[GradedStage, ...], pace: Throttle) -> None:
     is_terminal = sys.stdout.isatty()
     fresh = _CLEAR_LINE + _BELL if is_terminal else ""
     now_s = 0
@@ -61,13 +103,20 @@ def _count_through(stages: tuple[Stage, ...], pace: Throttle) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.live:
-        if arguments.speed:
-            raise InputError("--speed is for counting through a protocol; add --live")
-        print("\n\n".join(map(_schedule, [arguments.name] if arguments.name else PROTOCOLS)))
-    elif arguments.name:
+    name, path = arguments.name, vars(arguments).get("output")
+    if arguments.speed and not arguments.live:
+        raise InputError("--speed is for counting through a protocol; add --live")
+    if not name and (arguments.live or path):
+        purpose = "count through" if arguments.live else "write"
+        raise InputError(f"name the protocol to {purpose}: {', '.join(SCHEDULES)}")
+    if path:
+        _save(name, path)
+    if arguments.live:
         with Throttle(arguments.speed or 1.0) as pace:
-            _count_through(PROTOCOLS[arguments.name], pace)
-    else:
-        raise InputError(f"name the protocol to count through: {', '.join(PROTOCOLS)}")
+            _count_through(SCHEDULES[name], pace)
+    elif not name:
+        graded = "\n".join(_title(one) for one in SCHEDULES if one not in PROTOCOLS)
+        print(*map(_listed, PROTOCOLS), f"With grades; name one to see it:\n{graded}", sep="\n\n")
+    elif not path:
+        print(_listed(name))
     return 0

@@ -12,6 +12,7 @@ from gateway.calibration.limits import LONGEST_S
 from gateway.commands import options
 
 if TYPE_CHECKING:
+    from drivers.files.schedule import Stage
     from dsp.calibration.trial import Trial
     from gateway.settings.tables import Config
 
@@ -40,12 +41,30 @@ def add_trial_arguments(parser: argparse.ArgumentParser, *, takes_study: bool = 
         metavar="S",
         help="the recording's time when the cart's clock read 0 (default: find it)",
     )
+    parser.add_argument(
+        "--schedule",
+        type=Path,
+        metavar="FILE",
+        help="the treadmill's stages, as `protocol --output` writes them",
+    )
+    parser.add_argument(
+        "--schedule-start",
+        type=_seconds,
+        metavar="S",
+        help="the recording's time when the schedule began (default: 0)",
+    )
     options.add_data_dir_option(parser)
     options.add_wearer_options(parser)
 
 
-def load_trial(arguments: argparse.Namespace, config: Config) -> Trial:
-    from gateway.calibration.loading import read_trial
+def load_test(arguments: argparse.Namespace, config: Config) -> tuple[Trial, list[Stage]]:
+    from gateway.calibration.loading import read_trial, shifted_schedule
 
-    flags = overrides.wearer_flags(arguments)
-    return read_trial(arguments.path, arguments.measured, arguments.offset, flags, config)
+    given, flags = vars(arguments), overrides.wearer_flags(arguments)
+    schedule = shifted_schedule(given.get("schedule"), given.get("schedule_start"))
+    files = arguments.path, arguments.measured
+    return read_trial(*files, arguments.offset, flags, config, schedule), schedule
+
+
+def load_trial(arguments: argparse.Namespace, config: Config) -> Trial:
+    return load_test(arguments, config)[0]

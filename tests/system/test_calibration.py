@@ -6,14 +6,18 @@ import warnings
 
 import numpy as np
 import pytest
+from agcounts.extract import get_counts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from drivers.files.schedule import read_schedule
 from dsp.profile import Profile
 from gateway.cli import main
 from gateway.version import version
 from gateway.wearers.profile_file import read_profile
 from tests.dsp.calibration import trials
+from tests.dsp.models.test_yamazaki import TABLE_3
+from tests.needs import ROOT
 from tests.system.commands import output_of, records_of
 from tests.system.harness import START_UNIX_S, WEARER_FLAGS, Rig
 from tests.system.recordings import on_a_terminal, write_cart, write_recording
@@ -172,7 +176,7 @@ def test_the_measurements_are_never_overwritten(lab, capsys):
 
 
 def test_protocol_prints_three_schedules():
-    titles = re.findall(r"^(\S+), (\d+) min", output_of("protocol"), re.MULTILINE)
+    titles = re.findall(r"^(\S+), (\d+) min on the level", output_of("protocol"), re.MULTILINE)
     assert titles == [("incremental", "23"), ("pseudo-random", "21"), ("step", "13")]
     assert "0:08:00  0:05:00  walk at 5.5 km/h" in output_of("protocol", "step")
 
@@ -186,3 +190,49 @@ def test_protocol_counts_through_one():
     ]
     shown, _ = on_a_terminal("protocol", "step", "--live", "--speed", 1e6, stream="stdout")
     assert "0:07:55  in 5 s, walk at 5.5 km/h\a" in shown
+
+
+def test_protocol_writes_schedules_that_a_study_reads(tmp_path):
+    output_of("protocol", "chang", "--output", tmp_path / "chang.csv")
+    bouts = [one for one in read_schedule(tmp_path / "chang.csv") if one.speed_m_s]
+    expected = [(420, kmh, pct) for pct in (0, 3, 6) for kmh in (5.61, 7.2, 7.2, 8.02)]
+    got = [(one.end_s - one.start_s, round(3.6 * one.speed_m_s, 2), one.grade_pct) for one in bouts]
+    assert got == expected and bouts[1].start_s - bouts[0].end_s == 240
+    output_of("protocol", "yamazaki", "--output", tmp_path / "yamazaki.csv")
+    walks = [one for one in read_schedule(tmp_path / "yamazaki.csv") if one.speed_m_s]
+    got = {(one.grade_pct, round(3.6 * one.speed_m_s, 1)) for one in walks}
+    assert got == {cell[:2] for cell in TABLE_3}
+
+
+def test_a_track_alone_is_scored_and_says_what_the_models_lack(tmp_path):
+    cart = write_cart(tmp_path / "cart.csv", range(10, 900, 10), 15 + np.arange(89) % 3)
+    track = [ROOT / "docs/examples/hill.gpx", "--measured", cart, "--offset", 0, *WEARER_FLAGS]
+    rows = {row["model"]: row for row in records_of("validate", *track)}
+    assert rows["estimate"]["n"] > 150 and rows["estimate"]["missing"] is None
+    assert rows["chang_hr"]["missing"] == "needs counts or raw acceleration; and a pulse"
+    printed = output_of("calibrate", *track, "--output", tmp_path / "me.toml")
+    assert "yamazaki: needs raw acceleration" in printed and "min of walking" not in printed
+
+
+def test_a_height_alone_is_no_matter_of_the_offset(tmp_path, capsys):
+    (walk := tmp_path / "walk.csv").write_text(
+        "time_s,altitude_m\n" + "".join(f"{s},{500 + s / 10}\n" for s in range(200))
+    )
+    cart = write_cart(tmp_path / "cart.csv", range(200), [15] * 200)
+    assert main(["validate", str(walk), "--measured", str(cart), *WEARER_FLAGS]) == 2
+    said = capsys.readouterr().err
+    assert "has no input of any model" in said and "--offset" not in said
+
+
+def test_counts_alone_find_the_clock_offset(tmp_path):
+    accel_g = trials.blocks("pseudo-random")[0].values
+    rows = "".join(
+        f"{second},{x},{y},{z}\n" for second, (x, y, z) in enumerate(get_counts(accel_g, 50, 1))
+    )
+    (walk := tmp_path / "counts.csv").write_text(f"time_s,counts_1,counts_2,counts_3\n{rows}")
+    times_s, vo2 = trials.breaths(trials.acsm_vo2("pseudo-random"))
+    cart = write_cart(tmp_path / "cart.csv", times_s + CART_AHEAD_S, vo2)
+    rows = {
+        row["model"]: row for row in records_of("validate", walk, "--measured", cart, *WEARER_FLAGS)
+    }
+    assert rows["freedson"]["n"] and rows["freedson"]["offset_s"] == pytest.approx(-75, abs=5)

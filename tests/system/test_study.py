@@ -11,8 +11,9 @@ import pytest
 
 from gateway import api
 from gateway.cli import main
+from tests.needs import ROOT
 from tests.system.commands import output_of, records_of
-from tests.system.harness import Rig
+from tests.system.harness import WEARER_FLAGS, Rig
 from tests.system.recordings import write_cart
 
 HEADER = "participant,recording,measured,mass_kg,height_cm,age,sex,offset_s\n"
@@ -133,6 +134,8 @@ def test_a_table_as_a_spreadsheet_saves_it(lab, clean):
         (HEADER + "X,no.fit,no.csv,70,175,40,male\n", [], "no row of .* can be scored"),
         (HEADER + ROWS, ["--mass", "70"], "no flag for mass_kg"),
         (HEADER + ROWS.replace("a.csv", "series.csv"), ["--output", "."], "overwritten"),
+        (HEADER + ROWS, ["--by", "shoe"], "give one of participant, .*, stage"),
+        (HEADER + ROWS, ["--by", "stage"], "they need a schedule"),
         (HEADER + ROWS, ["--output", "a.csv"], "cannot be written"),
     ],
     ids=lambda value: str(value)[-20:],
@@ -151,3 +154,98 @@ async def test_a_stored_hike_brings_its_own_body(tmp_path):
     table = study(tmp_path, "id,recording,cart,offset_s\nP1,1,cart.csv,0\n")
     rows = records_of("validate", table, "--data-dir", rig.data_dir)
     assert estimates(rows)["P1"]["bias"] == pytest.approx(-2, abs=0.1)
+
+
+@pytest.fixture(scope="module")
+def treadmill(tmp_path_factory):
+    """Carts that read 1, 2 and 3 below Chang's model A late in each stage, and 5 more early on."""
+    folder = tmp_path_factory.mktemp("treadmill")
+    (folder / "stages.csv").write_text(
+        "start_s,end_s,speed_km_h,grade_pct,label\n0,180,5.6,0,\n180,360,5.6,6,hill\n360,390,0,0,\n"
+    )
+    rows = "".join(f"{s},700,{500 + s % 20},0,{110 + s // 10 % 2}\n" for s in range(0, 420, 10))
+    (folder / "counts.csv").write_text(f"time_s,counts_1,counts_2,counts_3,hr_bpm\n{rows}")
+    times_s = np.arange(1, 391)
+    kcal_kg_min = api.chang_hr(np.hypot(4200, 3030), 70, 110.5, 6 * (times_s > 180))
+    early = (times_s - 1) % 180 < 100
+    table = "id,Group,recording,cart,schedule,mass_kg,height_cm,age,sex,offset_s\n"
+    for number, group in ((1, "None"), (2, "Poles"), (3, "poles")):
+        write_cart(folder / f"{number}.csv", times_s, kcal_kg_min / 0.004848 - number - 5 * early)
+        table += f"P{number},{group},counts.csv,{number}.csv,stages.csv,70,175,30,m,0\n"
+    return study(folder, table)
+
+
+def of_model(rows, model="chang_hr"):
+    return [row for row in rows if row["model"] == model]
+
+
+def test_stages_are_judged_by_their_last_minute_at_their_own_grade(treadmill, caplog):
+    rows = records_of("validate", treadmill, "--by", "Stage")
+    chang = of_model(rows)
+    assert [(row["level"], row["n"]) for row in chang] == [
+        ("5.6 km/h at 0 %", 3), ("hill", 3), (None, 6),
+    ]  # fmt: skip
+    assert [row["bias"] for row in chang] == pytest.approx([2, 2, 2], abs=0.02)
+    assert chang[1]["upper_limit"] == pytest.approx(2 + 1.96, abs=0.02)
+    assert {row["missing"] for row in of_model(rows, "yamazaki")} == {"needs raw acceleration"}
+    assert "1 of 3 stages are left out" in caplog.text
+
+
+def test_groups_energy_and_reasons_in_the_text_and_the_files(treadmill, tmp_path):
+    text = output_of("validate", treadmill, "--output", tmp_path)
+    assert "- yamazaki, niizeki, chen_linear, chen_nonlinear: needs raw acceleration" in text
+    assert "- chang_hrr: needs the resting pulse" in text
+    assert re.search(r"By Group: .*\n.*\nNone +78 .*\nPoles +156 ", text)
+    groups, energy, stages, series = (
+        pandas.read_csv(tmp_path / f"{name}.csv", keep_default_na=False, na_values=[""])
+        for name in ("groups", "energy", "stages", "series")
+    )
+    bias = groups.query("model == 'chang_hr' and by == 'Group'").set_index("level")["bias"]
+    assert bias["Poles"] - bias["None"] == pytest.approx(1.5, abs=0.01)
+    cart_kcal = pandas.read_csv(treadmill.parent / "1.csv")["vo2_ml_kg_min"].sum() / 60 * 0.33936
+    first = energy.query("participant == 'P1'").set_index("model")
+    model_kcal = series.query("participant == 'P1'")["chang_hr"].sum() / 12 * 0.33936
+    totals = first.loc["chang_hr", ["measured_kcal", "predicted_kcal", "error_pct"]].tolist()
+    error_pct = 100 * (model_kcal / cart_kcal - 1)
+    assert totals == pytest.approx([cart_kcal, model_kcal, error_pct], rel=0.005)
+    assert first.loc["niizeki", "missing"] == "needs raw acceleration"
+    assert (stages["chang_hr"] - stages["measured"]).round(1).tolist() == [1, 1, 2, 2, 3, 3]
+    assert "needs raw acceleration" in (tmp_path / "report.html").read_text()
+
+
+def test_a_schedule_gives_what_the_same_columns_give(treadmill, tmp_path, monkeypatch):
+    monkeypatch.chdir(treadmill.parent)
+    table = pandas.read_csv("counts.csv")
+    table["speed_km_h"] = np.where(table["time_s"] < 360, 5.6, 0)
+    table["grade_pct"] = 6 * table["time_s"].between(180, 359)
+    table.to_csv(tmp_path / "own.csv", index=False)
+    (tmp_path / "late.csv").write_text(
+        "Start (min);Speed (km/h);Grade\n1;5,6;0\n4;5,6;6\n7;0;0\n7,5\n"
+    )
+    test = ["--measured", "1.csv", "--offset", 0, *WEARER_FLAGS]
+    late = ["counts.csv", "--schedule", tmp_path / "late.csv", "--schedule-start", -60]
+    for by in ([], ["--by", "stage"]):
+        own = records_of("validate", tmp_path / "own.csv", *test, *by)
+        assert of_model(own)[0]["n"] and own == records_of("validate", *late, *test, *by)
+    assert "Chang's models take their level row" in output_of("validate", "counts.csv", *test)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "message"),
+    [
+        ("start_s,end_s,label\n0,90,a\n60,120,b\n", "bad.csv, line 3: '60' under 'start_s' overl"),
+        ("start,label\n9:00:00,a\n9:03:00,b\n", "none of its stages lies in the 390 s"),
+    ],
+)
+def test_a_bad_schedule_stops_no_other_test(treadmill, capsys, caplog, schedule, message):
+    (treadmill.parent / "bad.csv").write_text(schedule)
+    table = treadmill.with_name("other.csv")
+    table.write_text(treadmill.read_text().replace("stages.csv", "bad.csv", 1))
+    assert main(["validate", str(table), "--format", "jsonl", "--by", "sex"]) == 2
+    (row,) = of_model(map(json.loads, capsys.readouterr().out.splitlines()))
+    assert (row["level"], row["participants"]) == ("male", 2) and message in caplog.text
+
+
+def test_every_model_scores_on_the_example():
+    rows = records_of("validate", ROOT / "docs/examples/study.csv")
+    assert len(rows) == 3 * 8 and all(row["n"] and not row["missing"] for row in rows)

@@ -15,14 +15,14 @@ def test_bland_and_altmans_own_example():
     assert got.r == pytest.approx(0.94, abs=0.005)
 
 
-def test_icc_equals_that_of_a_two_way_analysis_of_variance():
-    table = np.column_stack([WRIGHT, np.add(MINI, 60)]).astype(float)
-    n, centred = len(table), table - table.mean()
-    rows, raters = 2 * (centred.mean(1) ** 2).sum(), n * (centred.mean(0) ** 2).sum()
-    between, residual = rows / (n - 1), ((centred**2).sum() - rows - raters) / (n - 1)
-    icc = (between - residual) / (between + residual + 2 * (raters - residual) / n)
-    assert agreement(*table.T).icc == pytest.approx(icc)
-    assert icc < agreement(*table.T).r - 0.05  # a bias costs ICC, and not r
+def test_the_rest_against_other_libraries():
+    """These figures are theirs, for the same readings with a bias of 60."""
+    got = agreement(np.array(WRIGHT, float), np.array(MINI, float) + 60)
+    assert (got.icc, got.r) == pytest.approx((0.82478336, 0.94327945))  # pingouin 0.7: ICC(A,1)
+    assert (got.rmse, got.mae) == pytest.approx((72.6150203, 63.8823529))  # scikit-learn 1.9
+    assert (got.slope, got.r2) == pytest.approx((0.88278446, 0.88977611))  # statsmodels 0.15
+    # permetrics 2.1, whose mean percentage error is measured less predicted, as a fraction
+    assert (got.ard, got.mpe_pct) == pytest.approx((-0.12719588, -12.719588))
 
 
 def test_errors_that_can_be_worked_by_hand():

@@ -46,7 +46,9 @@ def test_a_level_walk_tells_nothing_about_k2_or_k3(without):
     vo2 = measured_as("incremental", "yamazaki", Profile(yamazaki=yamazaki.Coefficients(k1=0.06)))
     fit = fit_yamazaki(trials.trial("incremental", np.nan_to_num(vo2.measured), without=without))
     assert fit.values == {"k1": pytest.approx(0.06, rel=0.03), "k2": 1.365, "k3": 0.553}
-    assert kept(fit) == {"k2": "needs 2 min of climbing", "k3": "needs 2 min of descent"}
+    reasons = {"k2": "needs 2 min of climbing", "k3": "needs 2 min of descent"}
+    no_height = dict.fromkeys(reasons, "needs a height, or a treadmill's speed and grade")
+    assert kept(fit) == (no_height if without else reasons)
 
 
 def test_chens_linear_and_nonlinear_models():

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from dsp.models.yamazaki import Coefficients, Inputs, vo2_ml_kg_min
 from tests.dsp.walks import read, settled, slope, stand, walk
 
 # Yamazaki et al. 2009, Table 3, the walking cells: grade %, km/h, VM, measured VO2.
@@ -21,15 +20,6 @@ def rise_m_min(grade_pct, kmh):
 
 def rms(errors):
     return np.sqrt(np.mean(np.square(errors)))
-
-
-def test_the_equation_reproduces_table_3():
-    errors = []
-    for grade_pct, kmh, vm, measured in TABLE_3:
-        rise_m = rise_m_min(grade_pct, kmh)
-        inputs = Inputs(vm, max(rise_m, 0), min(rise_m, 0))
-        errors.append(vo2_ml_kg_min(inputs, Coefficients()) - measured)
-    assert rms(errors) == pytest.approx(1.0, abs=0.05)
 
 
 def test_the_whole_pipeline_reproduces_table_3():

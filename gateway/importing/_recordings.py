@@ -115,7 +115,7 @@ class Recordings:
 
     def _store_each(self, candidate: Candidate, read: Read, hikes: Iterable[Computed]) -> bool:
         """Whether there was any."""
-        count = 0
+        count, warnings = 0, read.warnings
         for hike in hikes:
             count += 1
             digest = read.file_sha256
@@ -124,16 +124,16 @@ class Recordings:
             key = hike.staged.samples_sha256 if hike.staged.start_unix_s is None else digest
             if session := self.known.get(key or ""):
                 self._report.skip(candidate.label, f"it is stored already, as {session}")
-            elif self._store(candidate, read.claims, hike, digest) and count == 1:
-                self._report.warnings.add(*read.warnings)
+            elif self._store(candidate, read._replace(warnings=warnings), hike, digest):
+                warnings = ()
         return count > 0
 
     def _store(
-        self, candidate: Candidate, claims: Claims, hike: Computed, digest: str | None
+        self, candidate: Candidate, read: Read, hike: Computed, digest: str | None
     ) -> bool:
         """False if it adds nothing to what is stored."""
         label, staged, folder = candidate.label, hike.staged, hike.folder
-        with self._match(new := _new(folder, hike.session, staged, claims)) as match:
+        with self._match(new := _new(folder, hike.session, staged, read.claims)) as match:
             if match.same:
                 self._skip(label, match.same)
                 return False
@@ -156,6 +156,7 @@ class Recordings:
         name = _name((candidate.activity and candidate.activity.name) or candidate.name)
         self._computer.store(hike, name, origin)
         self._remember(hike.session, origin)
+        self._report.warnings.add(*read.warnings)
         self._tell(label, hike, match, is_doubted=bool(origin["doubt"]))
         return True
 

@@ -20,7 +20,7 @@ _NOISE_M, _NOISE_M_PER_KM = 30.0, 10.0  # less ascent than either changes little
 
 class Doubts:
     def __init__(self) -> None:
-        self._count = 0
+        self._count = self._only_counts_s = 0
         self._without_s: Counter[str] = Counter()  # by the reason
         self._heights_m: list[float] = []  # one a minute, of a track with no accelerometer
         self._last: Reading | None = None
@@ -40,6 +40,7 @@ class Doubts:
 
     def add(self, reading: Reading) -> None:
         self._count += 1
+        self._only_counts_s += _has_only_counts(reading)
         self._last = reading
         if self._count % 60 == 0 and reading["altitude_m"] is not None and not reading["enmo_mg"]:
             self._heights_m.append(reading["altitude_m"])
@@ -56,14 +57,26 @@ class Doubts:
                 "often, its heights are noisy, and its ascent and energy too high",
                 *(self._last["ascent_m"], self._span_m()),
             )
+        if self._only_counts_s / max(self._count, 1) > _NOTABLE_SHARE:
+            log.warning(
+                "For %s it has counts but no raw acceleration, which Yamazaki's, Niizeki's and "
+                "Chen's models, steps and ENMO need",
+                clock(self._only_counts_s),
+            )
         if (share := self._without_s.total() / max(self._count, 1)) > _NOTABLE_SHARE:
             reasons = [f"{clock(time_s)} {why}" for why, time_s in self._without_s.most_common()]
             log.warning("%.0f %% of it has no VO2: %s", 100 * share, "; ".join(reasons))
 
 
+def _has_only_counts(reading: Reading) -> bool:
+    return reading["counts"] is not None and reading["enmo_mg"] is None
+
+
 def _reason(reading: Reading) -> str:
     if reading["activity"] == "moving":
         return "is not on foot, and so needs a pulse, which it lacks"
+    if _has_only_counts(reading):
+        return "has only counts, and needs raw acceleration, a speed or a pulse too"
     if reading["sources"]:
         return "has only a height, and needs position, cadence, acceleration or a pulse too"
     return "has no samples that can be used, as in a pause or with a sensor that is not believed"

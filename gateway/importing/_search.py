@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, groupby, islice
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import NamedTuple
 
 from drivers.errors import InputError
@@ -15,7 +14,6 @@ from drivers.files.activity import Activity, activity_of
 from drivers.files.containers.archives import Archives
 from drivers.files.containers.members import ZIP_SIGNATURES, is_media
 from drivers.files.containers.places import (
-    InZip,
     OnDisk,
     Place,
     data_in,
@@ -33,24 +31,22 @@ from gateway.disk import mend_of
 from gateway.importing import _sensor_files
 from gateway.importing._candidate import Candidate
 from gateway.importing._sensor_files import polar_stem
+from gateway.importing._zips import Zips
 from gateway.importing.report import Report
 from gateway.jobs.messages import Progress, held_warnings
 from gateway.log.schema import FILE_NAME as LOG_NAME
 from gateway.wearers.file import FILE_NAME as WEARERS_NAME
 
 MOST_RECORDINGS = 20_000  # in one run, since each waits in memory for its turn
-_MOST_ZIPS_DEEP = 2
 _MOST_STRAYS = 1000  # of one suffix, that are opened and prove to be no recording
 _NOT_OPENED = f"it was not opened, since {_MOST_STRAYS:,} files of its kind were no recording"
 _RECORDING_SUFFIXES = (*ACTIVITY_SUFFIXES, ".csv", ".tsv", ".xlsx")
-_OF_AN_OFFICE_FILE = "[Content_Types].xml"  # such a file is a zip too
 
 
 class _Within(NamedTuple):
     """What lies around a file."""
 
     given: str | None = None  # the folder or zip that the user named; None for the file itself
-    zips: int = 0
     export: Export | None = None
 
 
@@ -66,15 +62,15 @@ class Search:
         self.data_folders: list[Place] = []  # and backups
         self.boards: list[Place] = []  # the folders that hold a board's file
         self._data_dir = os.path.realpath(data_dir)
-        self._scratch = scratch
-        self._archives = archives
+        self._zips = Zips(archives, scratch)
         self._report = report
         self._progress = progress
         self._exports = Exports(scratch)
-        self._workouts: set[tuple[str, str | None]] = set()  # each is met by each of its files
-        self._unread = defaultdict[str, list[str]](list)  # what looks like recordings, by why not
+        # A workout is met once for each of its files, and added only the first time.
+        self._workouts: set[tuple[str, str | None]] = set()
+        # Files that look like recordings and cannot be read, by the reason.
+        self._unread = defaultdict[str, list[str]](list)
         self._stray_suffixes = Counter[str]()
-        self._tops: dict[Place, InZip] = {}
 
     def through(self, paths: Sequence[Path]) -> None:
         """Files that are given from one folder may be one recording."""
@@ -86,21 +82,10 @@ class Search:
                 self._given([OnDisk(path, str(path))])
             else:
                 with self._refusing(OnDisk(path, str(path))):
-                    place = self._place_of(path)
+                    place = self._zips.place_of(path)
                     files[path.parent].append(place)
         for places in files.values():
             self._given(sorted(places, key=lambda place: place.name))
-
-    def _place_of(self, path: Path) -> Place:
-        """A path may lead into a zip, as those in the report do."""
-        outer = next(filter(os.path.isfile, path.parents), path)
-        place: Place = OnDisk(outer, str(outer))
-        for name in path.relative_to(outer).parts:
-            is_zip = not place.is_folder and place.member().head[:4] in ZIP_SIGNATURES
-            if not (inner := (self._top_of(place) if is_zip else place).child(name)):
-                raise InputError(f"{path}: there is no such file; check the path")
-            place = inner
-        return place
 
     def _given(self, places: list[Place]) -> None:
         try:
@@ -182,6 +167,7 @@ class Search:
             self._leave(place.label, "it is a picture, a video or a sound")
         elif isinstance(entry := within.export and within.export.entry(place), list):
             for workout in entry:
+                # To name a route is to ask for its workout, but to name the list is not.
                 is_named = not within.given and place in workout.files[1:]
                 self._workout(workout, None if is_named else within.given or place.label)
         elif within.given and isinstance(entry, NoActivity):
@@ -231,23 +217,10 @@ class Search:
         )
 
     def _zip(self, place: Place, within: _Within) -> None:
-        if (top := self._top_of(place)).child(_OF_AN_OFFICE_FILE):
-            book = OnDisk(self._archives.path_of(top.number), place.label)
-            self._add_if_it_opens(Candidate(place.label, (book,), stem_of(place.name)), within)
-        elif within.zips == _MOST_ZIPS_DEEP:
-            raise InputError("it is a zip in a zip in a zip, past the limit; unpack it")
+        if (opened := self._zips.opened(place)).is_folder:
+            self._in_folder(opened, within._replace(given=within.given or place.label))
         else:
-            self._in_folder(
-                top, _Within(within.given or place.label, within.zips + 1, within.export)
-            )
-
-    def _top_of(self, place: Place) -> InZip:
-        """A zip as a folder."""
-        if place not in self._tops:
-            path = place.on_disk(Path(mkdtemp(dir=self._scratch), "zip"))
-            number = self._archives.add(path, place.label)
-            self._tops[place] = InZip(self._archives, number, "", place.label)
-        return self._tops[place]
+            self._add_if_it_opens(Candidate(place.label, (opened,), stem_of(place.name)), within)
 
     def _leave(self, label: str, reason: str) -> None:
         self._report.leave(label, reason, is_recording=False)

@@ -58,7 +58,8 @@ class Report:
         self.stored: set[str] = set()  # sessions
         self.warnings = Lines()  # of what was stored
         self.notes: list[str] = []  # on wearers and damage
-        self._db = sqlite3.connect("")  # a temporary file, once it outgrows its cache
+        # A temporary file, once it outgrows its cache. Any thread may collect and so close it.
+        self._db = sqlite3.connect("", check_same_thread=False)
         self._db.executescript(_TABLES)
         weakref.finalize(self, self._db.close)
 

@@ -79,9 +79,6 @@ class Archives:
         _check_size(label, unpacked, path.stat().st_size)
         return number
 
-    def path_of(self, number: int) -> Path:
-        return self._paths[number]
-
     def names(self, number: int, folder: str) -> Iterator[tuple[str, bool]]:
         """In order, each with whether it is a folder."""
         query = "SELECT name, info = 0 FROM entries WHERE zip = ? AND folder = ? ORDER BY name"

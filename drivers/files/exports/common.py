@@ -25,7 +25,7 @@ class Workout(NamedTuple):
     """An activity whose parts lie in several files."""
 
     label: str
-    files: tuple[Place, ...]
+    files: tuple[Place, ...]  # the file that lists it, and then its own
     start_unix_s: float
     listed: Listed
     write_gpx: Callable[[Path], None] | NoActivity  # the second, if it has nothing to write
@@ -35,7 +35,7 @@ Entry = Listed | NoActivity | list[Workout]
 
 
 class Export(Protocol):
-    """Two that have the same folder are equal."""
+    """Two that were found in the same place are equal."""
 
     def entry(self, file: Place) -> Entry | None:
         """None for a file of which it knows nothing. Raises InputError."""

@@ -50,6 +50,9 @@ def test_many_are_summed_up_listed_on_request_and_brought_in_by_the_path_shown(d
     ride = shlex.split(told[-2].partition("vo2-gateway import")[2])[0]
     assert "1 stored, 0 skipped, 0 left out" in data.take(ride)
     assert [hike["file"] for hike in data.hikes()] == ["my ride.gpx"]
+    deep = zipped(tmp_path / "deep.zip", {"export.zip": export.read_bytes()})
+    data.take(deep / "export.zip/DI_CONNECT/1.zip/my ride.gpx", status=2)
+    assert "past the limit" in data.errors
     plain = written(tmp_path, a_gpx=gpx()) / "a.gpx"
     data.take(f"{export}/DI_CONNECT/none.gpx", plain / "b.gpx", status=2)
     assert data.errors.count("there is no such file") == 2

@@ -21,12 +21,12 @@ class Faults:
     no_measurement: bool = False  # a barometer shows what it does before its first conversion
     # Wrong values: the chip goes on converting, with its usual noise.
     stuck_axis: int | None = None
-    stuck_at_g: float = math.inf  # that axis's value; at most full scale
-    swapped_bytes: bool = False  # of each axis
     scale: float = 1.0
     offset_g: tuple[float, float, float] = (0.0, 0.0, 0.0)
     pressure_pa: float | None = None  # its converter sticks at this, while the temperature goes on
     sealed_at_pa: float | None = None  # the air in its box, which no longer follows the height
+    stuck_at_g: float = math.inf  # the value of a stuck axis; at most full scale
+    swapped_bytes: bool = False  # of each axis
 
 
 class SimChip:

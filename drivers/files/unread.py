@@ -13,7 +13,7 @@ _AS_PLAIN = "and head its columns time,ax_g,ay_g,az_g"
 _BY_ROOT = {
     "kml": f"KML or KMZ; {_AS_TRACK}",
     "sml": f"Suunto's SML; {_AS_TRACK}",
-    "healthdata": "Apple Health's export; give one of the GPX files in its folder workout-routes",
+    "healthdata": "Apple Health's export; give it to `vo2-gateway import`, whole",
 }
 _BY_START = {
     rb"MD\xfc[\x03\xff]": f"Axivity's .cwa; in OmGui, export it as raw CSV, {_AS_PLAIN}",

@@ -1,17 +1,16 @@
-"""Works out a staged hike's readings for its wearer, and then adds it to their history."""
+"""Works out a staged hike's readings for its wearer."""
 
 import itertools
 import json
-import sqlite3
-from collections.abc import Mapping, Sequence
-from contextlib import closing
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dsp.profile import Profile
 from dsp.summary import MinuteMaker
-from gateway.history.history import History
+from dsp.wearer import Wearer
+from gateway.history.fitness import PulseHikes
 from gateway.importing._staging import Staged, tell, writing
 from gateway.importing._walks import Walks
 from gateway.jobs.messages import held_warnings
@@ -19,11 +18,9 @@ from gateway.log import changes, schema
 from gateway.log.packing import pack_json, pack_readings
 from gateway.log.read.reader import LogReader
 from gateway.log.records import Doubt
-from gateway.log.write import edits, outbox
+from gateway.log.write import outbox
 from gateway.replay.doubts import Doubts
 from gateway.replay.rerun import Rerun
-from gateway.wearers.person import Person
-from gateway.wearers.store import random_letters
 
 
 class Computed(NamedTuple):
@@ -39,31 +36,20 @@ class Computed(NamedTuple):
         return "drawn" if is_drawn else "noisy_heights" if self.has_noisy_heights else None
 
 
-class Computer:
-    def __init__(
-        self, history: History, person: Person, profile: Profile | None, rest_limit_s: float
-    ) -> None:
-        self.person = person
-        self.rest_limit_s = rest_limit_s
-        self._history = history
-        self._profile = profile
-        with LogReader(history.data_dir) as reader:
-            self._with_pulse = history.evidence.all(reader, person.id)
+class Computer(NamedTuple):
+    """All that readings depend on besides their samples. It can go to another process."""
 
-    def compute(
-        self,
-        folder: Path,
-        staged: Staged,
-        replaces: Sequence[str] = (),
-        pack_kg: float | None = None,
-    ) -> Computed:
-        """It takes the session of the first hike that it replaces, or else the next."""
-        with LogReader(self._history.data_dir) as reader:
-            number = reader.counts()[0] + 1
-        session = replaces[0] if replaces else f"{number:04d}-{random_letters(6)}"
-        body = self.person.body if pack_kg is None else replace(self.person.body, pack_kg=pack_kg)
-        past = self._with_pulse.before(staged.start_unix_s, but=replaces).past(staged.start_unix_s)
-        start = changes.start(0, body.pack_kg, None, self._profile, past)
+    body: Wearer
+    profile: Profile | None
+    with_pulse: PulseHikes
+    rest_limit_s: float
+    session: str
+    replaces: Sequence[str]
+
+    def compute(self, folder: Path, staged: Staged) -> Computed:
+        body, session, replaces = self.body, self.session, self.replaces
+        past = self.with_pulse.before(staged.start_unix_s, but=replaces).past(staged.start_unix_s)
+        start = changes.start(0, body.pack_kg, None, self.profile, past)
         with writing(folder) as db:
             hike = (session, json.dumps(asdict(body)), body.pack_kg)
             db.execute("UPDATE hikes SET session=?, wearer=?, pack_kg=?", hike)
@@ -78,16 +64,6 @@ class Computer:
         return Computed(
             folder, staged, session, replaces, walks, doubts.has_noisy_heights, warnings
         )
-
-    def store(self, hike: Computed, name: str | None, origin: Mapping[str, Any]) -> None:
-        """The name is for a hike that replaces none that has one."""
-        history, wearer_id = self._history, self.person.id
-        with closing(sqlite3.connect(hike.folder / schema.FILE_NAME)) as source:
-            edits.label(source, hike.session, name, None, None)
-            history.add(source, hike.session, wearer_id, changes.origin(origin), hike.replaces)
-        with LogReader(history.data_dir) as reader:
-            if hike.replaces or reader.summary(hike.session)["pulse_evidence"]:
-                self._with_pulse = history.evidence.all(reader, wearer_id)
 
 
 def _add_readings(folder: Path, session: str, walks: Walks, doubts: Doubts) -> None:

@@ -34,12 +34,12 @@ class Match:
     """
 
     def __init__(self, data_dir: Path, wearer_id: str, new: New) -> None:
-        self._data_dir, self._wearer_id, self._new = data_dir, wearer_id, new
+        self._data_dir, self._wearer_id, self.new = data_dir, wearer_id, new
 
     def __enter__(self) -> Self:
         with ExitStack() as opened:
             self._stored = opened.enter_context(LogReader(self._data_dir))
-            self._compare(opened.enter_context(LogReader(self._new.folder)))
+            self._compare(opened.enter_context(LogReader(self.new.folder)))
             self._opened = opened.pop_all()
         return self
 
@@ -47,7 +47,7 @@ class Match:
         self._opened.__exit__(*error)
 
     def _compare(self, own: LogReader) -> None:
-        new, stored, staged = self._new, self._stored, self._new.staged
+        new, stored, staged = self.new, self._stored, self.new.staged
         span = _overlap.Span(new.session, staged.start_unix_s, staged.elapsed_s, new.richness)
         rivals = list(_overlap.rivals(stored, self._wearer_id, span, own))
         self._rivals = [rival for rival in rivals if self._can_join(rival)]
@@ -79,10 +79,10 @@ class Match:
     def _can_join(self, rival: _overlap.Rival) -> bool:
         """Not so what a gateway recorded, what was drawn, or what has lost its samples."""
         origin: Mapping[str, Any] | None = self._stored.origin(rival.session)
-        least_s = min(_LEAST_S, rival.elapsed_s / 2, self._new.staged.elapsed_s / 2)
+        least_s = min(_LEAST_S, rival.elapsed_s / 2, self.new.staged.elapsed_s / 2)
         return (
             origin is not None
-            and not (self._new.is_drawn or origin.get("doubt") == "drawn")
+            and not (self.new.is_drawn or origin.get("doubt") == "drawn")
             and self._stored.has_all_samples(rival.session)
             and rival.shared_s >= least_s
         )
@@ -90,7 +90,7 @@ class Match:
     def join(self, folder: Path) -> Staged:
         """Stages the new hike with those of `joins`."""
         start_s = self._start_unix_s and self._start_unix_s + self._zero_s
-        joined = Assembly(self._new.staged.format, self._pieces, start_unix_s=start_s)
+        joined = Assembly(self.new.staged.format, self._pieces, start_unix_s=start_s)
         return store_samples(joined, folder)
 
     @property

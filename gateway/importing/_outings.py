@@ -1,12 +1,21 @@
 """The parts of a file that may be hikes, as far as its times and its sports show them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from drivers.files.contents import Drawn
 from drivers.files.watches.sports import is_on_foot
-from gateway.importing._reading import Claims
 from gateway.importing._staging import Staged
+
+
+class Claims(NamedTuple):
+    """What a file says besides its samples, under the names that `Recording` has for it."""
+
+    sports: Sequence[tuple[float, str]]
+    pauses_s: Sequence[float]
+    drawn: Drawn | None
+    utc_offset_s: int | None
 
 
 class Outing(NamedTuple):

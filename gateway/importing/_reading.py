@@ -1,113 +1,72 @@
-"""Reads each candidate into a log of its own, on another core while the last one is computed."""
+"""Reads one file, and computes the hikes in it. It changes nothing outside the file's folder."""
 
-import errno
-import hashlib
-import os
 import sqlite3
-from collections.abc import Callable, Container, Generator, Sequence
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from drivers.errors import InputError
-from drivers.files.contents import Drawn
 from drivers.files.recording import open_recording
 from drivers.files.unread import NoPointsError
-from gateway.disk import mend_of
-from gateway.importing._candidate import Candidate
-from gateway.importing._staging import Staged, emptied, store_samples
-from gateway.jobs.blocking import Child
-from gateway.jobs.messages import Arguments, Progress, held_warnings
+from drivers.files.watches.sports import is_other_work
+from gateway.importing._computing import Computed, Computer
+from gateway.importing._outings import Claims
+from gateway.importing._splitting import File
+from gateway.importing._staging import store_samples, tell, writing
+from gateway.importing.report import NOT_ON_FOOT
+from gateway.jobs.messages import held_warnings
+from gateway.log import changes
 
-_FEWEST_FOR_A_CHILD = 4  # its start takes as long as reading a file or two
-
-
-class Claims(NamedTuple):
-    """What a file says besides its samples, as `Recording` gives it."""
-
-    sports: Sequence[tuple[float, str]] = ()
-    pauses_s: Sequence[float] = ()
-    drawn: Drawn | None = None
-    utc_offset_s: int | None = None
+_NO_POINTS = "it has no points with times; if it is a route, give it to `vo2-gateway plan`"
+_DRAWN = "it is a route that was drawn, not walked; give it to `vo2-gateway plan`"
+_RIDE = "its track is that of a drive or a ride"
+_NO_WALK = "its track shows no walk"
+_NO_TRACK = "it has no track to show a walk, and no hike is stored for its time"
 
 
 class Read(NamedTuple):
-    file_sha256: str | None
-    staged: Staged | None = None  # None for a file that is known, or refused
-    claims: Claims = Claims()
-    warnings: tuple[str, ...] = ()
+    file: File | None = None
+    hikes: Sequence[Computed] = ()
+    warnings: Sequence[str] = ()
     error: str | None = None
-    has_no_points: bool = False  # which is then that error
+    left_out: str | None = None  # why it gives no hike
+
+    @property
+    def is_trackless(self) -> bool:
+        return self.left_out == _NO_TRACK
 
 
-def job(arguments: Arguments, _: Progress | None = None) -> dict[str, Any]:
-    """Gives the fields of `Staged` and of `Claims`, or why the file has no points."""
+def read(path: Path, folder: Path, computer: Computer, is_named: bool, listed_sport: str) -> Read:
+    """A file that was not named gives only what is on foot."""
     try:
-        with open_recording(Path(arguments["path"])) as recording:
-            staged = store_samples(recording, Path(arguments["folder"]))
-            claims = [getattr(recording, name) for name in Claims._fields]
-            return {"staged": staged, "claims": claims}
-    except NoPointsError as error:
-        return {"no_points": str(error)}
+        with held_warnings() as warnings, open_recording(path) as recording:
+            staged = store_samples(recording, folder)
+            claims = Claims(*(getattr(recording, name) for name in Claims._fields))
+    except InputError as error:
+        is_sound = isinstance(error, NoPointsError) and not is_named
+        return Read(left_out=_NO_POINTS) if is_sound else Read(error=str(error))
     except sqlite3.OperationalError as error:
         raise OSError(f"the data folder cannot be written ({error}); free some space") from None
-
-
-def read_each(
-    candidates: Sequence[Candidate], known: Container[str], scratch: Path, *, has_spare_core: bool
-) -> Generator[tuple[Candidate, Read, Path], None, None]:
-    """Each with the folder that holds it until the next is asked for.
-
-    `known` has the digests of files that need not be read again.
-    """
-    uses_child = has_spare_core and len(candidates) >= _FEWEST_FOR_A_CHILD
-    with ExitStack() as stack:
-        child = stack.enter_context(Child()) if uses_child and (os.cpu_count() or 1) > 1 else None
-
-        def begin(index: int) -> Callable[[], Read]:
-            return _begin(candidates[index], known, scratch / f"read-{index % 2}", child)
-
-        finish = begin(0)
-        for index, candidate in enumerate(candidates):
-            read = finish()
-            if index + 1 < len(candidates):
-                finish = begin(index + 1)
-            yield candidate, read, scratch / f"read-{index % 2}"
-
-
-def _begin(
-    candidate: Candidate, known: Container[str], folder: Path, child: Child | None
-) -> Callable[[], Read]:
-    """Gives the function that finishes the reading."""
-    emptied(folder)
-    digest = None
-    try:
-        if (path := candidate.on_disk(folder / "recording")).is_file():
-            with path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
-    except InputError as error:
-        return partial(Read, None, error=str(error))
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise
-        return partial(Read, None, error=f"{error.strerror}; {mend_of(error)}")
-    if digest and digest in known:
-        return partial(Read, digest)
-    arguments = {"path": str(path), "folder": str(folder)}
-    if child:
-        child.ask(f"{__name__}:job", arguments)
-
-    def finish() -> Read:
-        try:
-            with held_warnings() as warnings:
-                found = child.answer() if child else job(arguments)
-        except InputError as error:
-            return Read(digest, error=candidate.labelled(error, path))
-        if "no_points" in found:
-            why = candidate.labelled(found["no_points"], path)
-            return Read(digest, error=why, has_no_points=True)
-        labelled = tuple(candidate.labelled(text, path) for text in warnings)
-        return Read(digest, Staged(*found["staged"]), Claims(*found["claims"]), labelled)
-
-    return finish
+    if is_other_work(listed_sport):
+        with writing(folder) as db:
+            tell(db, [changes.on_foot(0, False)])
+    file = File(folder, staged, claims)
+    if is_named:
+        return Read(file, file.everything(computer), warnings)
+    if not (outings := file.on_foot(listed_sport, computer.rest_limit_s)):
+        return Read(file, left_out=NOT_ON_FOOT)
+    if claims.drawn == "surely":
+        return Read(file, left_out=_DRAWN)
+    if not (staged.shows_motion or any(outing.is_said_on_foot for outing in outings)):
+        return Read(file, (), warnings, left_out=_NO_TRACK)
+    found = [(outing, hike) for outing in outings for hike in file.hikes(computer, outing)]
+    # A sport that we know overrules the track, but not for a few points beside the real hike.
+    hikes = [
+        hike
+        for outing, hike in found
+        if hike.walks.holds_a_walk
+        or (outing.is_said_on_foot and (hike.walks.last_s or len(found) == 1))
+    ]
+    if hikes:
+        return Read(file, hikes, warnings)
+    return Read(file, left_out=_RIDE if any(hike.walks.has_ride for _, hike in found) else _NO_WALK)

@@ -16,9 +16,10 @@ from gateway.history.outdated import outdated
 from gateway.history.same_person import check_owner
 from gateway.importing._again import compute_again
 from gateway.importing._candidate import Candidate
-from gateway.importing._computing import Computer
+from gateway.importing._keeper import Keeper
 from gateway.importing._other_log import OtherLog, restore_board
-from gateway.importing._reading import read_each
+from gateway.importing._pool import most_processes
+from gateway.importing._queue import read_each
 from gateway.importing._recordings import Recordings
 from gateway.importing._search import Search
 from gateway.importing.report import Report
@@ -32,7 +33,7 @@ from gateway.settings.tables import LogSettings
 def job(arguments: Arguments, progress: Progress) -> dict[str, Any]:
     """An error is raised if nothing was stored, and is otherwise the last refusal."""
     history, choice = for_a_job.opened(arguments["wearer"])
-    importer = Importer(history, choice, LogSettings(**arguments["log"]), has_spare_core=False)
+    importer = Importer(history, choice, LogSettings(**arguments["log"]))
     report, stopped, again = importer.report, [], arguments.get("again", False)
     try:
         importer.run([Path(name) for name in arguments["paths"]], progress, again=again)
@@ -51,21 +52,11 @@ def job(arguments: Arguments, progress: Progress) -> dict[str, Any]:
 
 
 class Importer:
-    """Without a spare core it starts no second process, which would also take 55 MB."""
-
-    def __init__(
-        self,
-        history: History,
-        choice: Choice,
-        settings: LogSettings,
-        *,
-        has_spare_core: bool = True,
-    ) -> None:
+    def __init__(self, history: History, choice: Choice, settings: LogSettings) -> None:
         self.report = Report()
         self._history = history
         self._choice = choice
         self._settings = settings
-        self._has_spare_core = has_spare_core and not folder.in_use(history.data_dir)
         self._to_do: deque[str] = deque()
 
     def run(self, paths: Sequence[Path], progress: Progress, *, again: bool = False) -> None:
@@ -77,7 +68,7 @@ class Importer:
         try:
             with self._scratch() as room, closing(Archives(room / "zips.sqlite")) as archives:
                 if again:
-                    compute_again(history.data_dir, self._computer(), room, report, progress)
+                    compute_again(self._keeper(), room, report, progress)
                 search = Search(history.data_dir, room, archives, report, progress)
                 search.through(paths)
                 search.candidates.sort(key=lambda candidate: candidate.order)
@@ -105,7 +96,7 @@ class Importer:
         with history.editor() as editor:
             editor.erase()
 
-    def _computer(self) -> Computer:
+    def _keeper(self) -> Keeper:
         history, report = self._history, self.report
         with held_warnings() as warnings:
             person, profile = history.wearer(self._choice)
@@ -116,23 +107,23 @@ class Importer:
                 f"{person.name} now has the body that was given. For another person, give --wearer "
                 "and a new name."
             )
-        return Computer(history, person, profile, 60 * self._settings.rest_ends_hike_min)
+        return Keeper(history, person, profile, 60 * self._settings.rest_ends_hike_min)
 
     def _store_recordings(self, found: list[Candidate], room: Path, progress: Progress) -> None:
-        data_dir, computer = self._history.data_dir, self._computer()
-        recordings = Recordings(data_dir, computer, room, self.report)
-        reads = read_each(found, recordings.known, room, has_spare_core=self._has_spare_core)
-        try:
-            with closing(reads):
-                for done, read in enumerate(reads):
-                    progress("Importing", done, len(found))
-                    recordings.add(*read)
-                    self._to_do.popleft()
-            recordings.finish()
-        finally:
-            self._to_do.extend(recordings.waiting)
+        data_dir, keeper = self._history.data_dir, self._keeper()
+        recordings = Recordings(keeper, room, self.report)
+        processes = most_processes(is_recording=folder.in_use(data_dir))
+        if any(candidate.write_gpx for candidate in found):
+            processes = 1  # Apple Health's export is read in under 100 MB
+        progress("Importing", 0, len(found))
+        with closing(read_each(found, recordings.known, keeper, room, processes)) as turns:
+            for done, turn in enumerate(turns, 1):
+                recordings.add(turn)
+                self._to_do.popleft()
+                progress("Importing", min(done, len(found) - 1), len(found))
+        recordings.finish()
         with LogReader(data_dir) as reader:
-            if count := len(outdated(reader, computer.person)):
+            if count := len(outdated(reader, keeper.person)):
                 self.report.notes.append(
                     f"{count} imported before had another body. If that was wrong, `vo2-gateway "
                     "import --again` computes them with this one."

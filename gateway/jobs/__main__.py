@@ -21,6 +21,7 @@ class _Parent(logging.Handler):
         super().__init__(logging.WARNING)
         self._pipe = pipe
         self._progress_due_s = 0.0
+        self._began_s: dict[str, float] = {}  # by what is being done
 
     def send(self, kind: str, data: bytes) -> None:
         self._pipe.write(messages.framed(kind, data))
@@ -33,9 +34,12 @@ class _Parent(logging.Handler):
         self.tell("warning", record.getMessage())
 
     def progress(self, doing: str, done: int, total: int | None) -> None:
-        if (now_s := time.monotonic()) >= self._progress_due_s:
+        now_s = time.monotonic()
+        spent_s = now_s - self._began_s.setdefault(doing, now_s)
+        if now_s >= self._progress_due_s:
             self._progress_due_s = now_s + _PROGRESS_EVERY_S
-            self.tell("progress", {"doing": doing, "done": done, "total": total})
+            left_s = round(spent_s * (total - done) / done) if total and done and spent_s else None
+            self.tell("progress", {"doing": doing, "done": done, "total": total, "left_s": left_s})
 
 
 class _Output(io.RawIOBase):

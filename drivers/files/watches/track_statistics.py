@@ -47,9 +47,12 @@ class _Speeds:
         self._start, self._since_start_m = point, 0.0
 
     @property
-    def are_wrong(self) -> bool:
-        lowest_m, highest_m = _LEAST_OF_CHORDS * self._by_place_m, _SPEED_SLIP * self._by_place_m
-        return not lowest_m - _SLACK_M <= self._by_speed_m <= highest_m + _SLACK_M
+    def run_high(self) -> bool:
+        return self._by_speed_m > _SPEED_SLIP * self._by_place_m + _SLACK_M
+
+    @property
+    def run_low(self) -> bool:
+        return self._by_speed_m < _LEAST_OF_CHORDS * self._by_place_m - _SLACK_M
 
     @property
     def are_sparse(self) -> bool:
@@ -109,6 +112,10 @@ class Survey:
         return None if self._has_pulse or self._counts else self._timing.drawn
 
     @property
+    def looks_planned(self) -> bool:
+        return self.drawn is not None
+
+    @property
     def has_heights(self) -> bool:
         """Apps that have none write one figure throughout."""
         is_short = self._height_count < _FEW_POINTS
@@ -120,13 +127,16 @@ class Survey:
         return self._heights_m[0] <= SHORE_M and self._heights_m[1] >= -SHORE_M
 
     @property
+    def speed_has_another_unit(self) -> bool:
+        return self._speeds.run_high
+
+    @property
     def has_wrong_speeds(self) -> bool:
-        """They are in another unit, or run low."""
-        return self._speeds.are_wrong
+        return self.speed_has_another_unit or self._speeds.run_low
 
     @property
     def has_usable_speeds(self) -> bool:
-        return self.has_speed and not (self._speeds.are_wrong or self._speeds.are_sparse)
+        return self.has_speed and not (self.has_wrong_speeds or self._speeds.are_sparse)
 
     @property
     def has_cadence(self) -> bool:

@@ -75,7 +75,8 @@ function leftOut({ reason, count, is_recording, paths }, files) {
 
 function showProgress({ progress }) {
   const step = progress?.total ? `${progress.doing} ${progress.done + 1} of ${progress.total}` : "Importing";
-  setText("import-note", `${step}. Each hike is listed once it is stored, and you may close this page.`);
+  const left = progress?.left_s == null ? "" : `, about ${Math.max(1, Math.round(progress.left_s / 60))} min left`;
+  setText("import-note", `${step}${left}. Each hike is listed once it is stored, and you may close this page.`);
 }
 
 async function send(files, only) {

@@ -135,10 +135,10 @@ def test_links_that_lead_in_a_circle_are_named_and_the_rest_is_stored(data, tmp_
 
 
 def test_an_import_that_stops_early_names_what_it_did_not_reach(data, tmp_path, monkeypatch):
-    def add(self, candidate, *others):
-        if candidate.label.endswith("b.gpx"):
+    def add(self, turn):
+        if turn.candidate.label.endswith("b.gpx"):
             raise KeyboardInterrupt
-        usual(self, candidate, *others)
+        usual(self, turn)
 
     usual = Recordings.add
     monkeypatch.setattr(Recordings, "add", add)

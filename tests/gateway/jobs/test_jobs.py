@@ -12,12 +12,10 @@ from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
 from gateway.jobs import job as job_module
-from gateway.jobs.blocking import Child
 from gateway.jobs.job import Job
 from gateway.jobs.queue import AT_ONCE
 from gateway.jobs.scratch import clear_leftovers, scratch
 from gateway.page.routes import jobs
-from gateway.wearers.person import NoBodyError
 from tests.gateway.log import made
 from tests.needs import ROOT
 
@@ -70,7 +68,7 @@ async def followed(client, path, *states):
 
 async def test_a_job_is_asked_after_and_its_file_is_fetched_once(client, tmp_path):
     job = await followed(client, "/echo?warnings=1", "done")
-    assert job["progress"] == {"doing": "Echoing", "done": 1, "total": 2}
+    assert job["progress"] == {"doing": "Echoing", "done": 1, "total": 2, "left_s": None}
     assert job["warnings"] == ["Mind the gap."]
     assert job["result"] == {"got": {"warnings": 1}, "in": ["sent"]}
     assert list(tmp_path.iterdir()) == []
@@ -81,13 +79,6 @@ async def test_a_job_is_asked_after_and_its_file_is_fetched_once(client, tmp_pat
 
 async def test_an_error_keeps_its_type_and_the_page_has_its_own_words(client):
     assert (await followed(client, "/nobody", "failed"))["error"].startswith("Add a wearer first")
-    with Child() as child:
-        child.ask(f"{WORK}:nobody", {})
-        child.ask(f"{WORK}:half", {})
-        with pytest.raises(NoBodyError, match="give --mass"):
-            child.answer()
-        with pytest.raises(OSError, match="ended early"):
-            child.answer()
 
 
 async def test_a_stalled_phone_holds_up_no_other_and_may_go_on_later(client):

@@ -57,7 +57,7 @@ class Rig:
         else:
             self._patience_s = 1
         defaults = {"device": "rig", "data_dir": folder / "data", "page": {"enabled": False}}
-        settings.setdefault("log", LogSettings.model_construct(rest_ends_hike_min=math.inf))
+        settings.setdefault("log", LogSettings(rest_ends_hike_min=240))
         settings["publish"] = {"embedded_port": 0, **settings.get("publish", {})}
         self.config = Config.model_validate(defaults | settings)
         self.data_dir = self.config.data_dir

@@ -158,6 +158,7 @@ def test_stravas_list_names_a_ride_in_any_language(data, tmp_path, headings, rid
     assert [hike["name"] for hike in data.hikes()] == ["Hill"]
     data.take(export / "activities/1.gpx")
     assert [hike["name"] for hike in data.hikes()] == ["Slow", "Hill"]
+    assert [hike["activity_s"]["walking"] > 0 for hike in data.hikes()] == [False, True]
 
 
 def tcx(day):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from gateway.importing import _pool, _queue, importer
+from gateway.log.read.reader import LogReader
 from tests.gateway.importing.files import BODY, gpx, written
 from tests.gateway.importing.outings import DRIVE, WALK, gpx_of, track, way
 from tests.system.commands import COMMAND
@@ -30,7 +31,9 @@ def test_any_number_of_cores_stores_the_same(folders, tmp_path, monkeypatch):
         assert all(r.pop("session") == session for session, readings in hikes for r in readings)
         stored.append([(session[:4], readings) for session, readings in hikes])
     assert stored[0] == stored[1]
-    assert stored[0][-1][1][300]["expected_hr_bpm"]  # by the first hikes of the same run
+    with LogReader(data.path) as reader:
+        start = reader.changes(hikes[-1][0])[0]
+    assert len(start.values["past"]["hikes"]) == 2  # the first two of the same run
 
 
 def test_a_service_that_records_keeps_a_core_and_memory(monkeypatch):

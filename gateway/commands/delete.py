@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import sys
 
 from drivers.errors import InputError
 from gateway import overrides
@@ -21,6 +20,7 @@ def run(arguments: argparse.Namespace) -> int:
     data_dir = overrides.data_dir_from(arguments)
 
     from gateway.history.history import History
+    from gateway.history.peaks import found_peak
     from gateway.log.read.reader import LogReader
 
     history = History(data_dir)
@@ -30,7 +30,9 @@ def run(arguments: argparse.Namespace) -> int:
         if not arguments.yes:
             hike = reader.hike(session)
             when = local_text(hike.start) if hike.start else "no date"
-            facts = filter(None, [hike.name, when, clock(hike.summary["elapsed_s"])])
+            peak = found_peak(hike.summary["workouts"] or ())
+            found = f"which found a walking peak of {peak:.1f}" if peak else None
+            facts = filter(None, [hike.name, when, clock(hike.summary["elapsed_s"]), found])
     if not arguments.yes and not _agreed(f"Delete hike {session} ({', '.join(facts)}) for good?"):
         log.info("Nothing was deleted.")
         return 1
@@ -40,8 +42,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _agreed(question: str) -> bool:
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
-    if not (answer := sys.stdin.readline() if sys.stdin else ""):
-        print(file=sys.stderr)
+    if (answer := stored.agrees(question)) is None:
         raise InputError("no answer came, so nothing was deleted; give --yes")
-    return answer.strip().lower() in ("y", "yes")
+    return answer

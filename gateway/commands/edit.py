@@ -2,14 +2,19 @@
 
 import argparse
 import logging
+import sys
+import time
 from contextlib import suppress
 from datetime import datetime
 
 from drivers.errors import InputError
 from gateway import overrides
+from gateway.clock.text import local_text, utc_text
 from gateway.commands import stored
 
 log = logging.getLogger(__name__)
+
+_MOST_AHEAD_S = 86400  # a start typed in another zone may be so far ahead of this clock
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     data_dir = overrides.data_dir_from(arguments)
 
     from gateway.history.history import History
+    from gateway.history.peaks import found_peak
     from gateway.history.stored import wearer_id
     from gateway.log.read.reader import LogReader
     from gateway.log.records import HikeEdit
@@ -35,9 +41,27 @@ def run(arguments: argparse.Namespace) -> int:
     with LogReader(data_dir) as reader:
         session = reader.find(arguments.session)
         owner = wearer_id(data_dir, reader, arguments.wearer)
+        summary = reader.hike(session).summary
+    if start_unix_s is not None and not _is_meant(start_unix_s):
+        log.info("Nothing was changed.")
+        return 1
     History(data_dir).edit(HikeEdit(session, arguments.name, arguments.note, owner, start_unix_s))
     log.info("Hike %s is changed.", session)
+    if owner not in (None, summary["wearer"]) and (peak := found_peak(summary["workouts"] or ())):
+        log.info("The walking peak that it found, %.1f mL/kg/min, has moved with it.", peak)
     return 0
+
+
+def _is_meant(start_unix_s: int) -> bool:
+    """A start in the future gets a question. A script cannot answer, so it is only warned."""
+    if start_unix_s <= time.time() + _MOST_AHEAD_S:
+        return True
+    start = local_text(utc_text(start_unix_s))
+    question = f"Is the date right? By this machine's clock, {start} is in the future."
+    if sys.stdin and sys.stdin.isatty():
+        return bool(stored.agrees(question))
+    log.warning("%s If not, give --start again.", question)
+    return True
 
 
 def _unix_s(text: str) -> int:

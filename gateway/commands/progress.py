@@ -12,10 +12,10 @@ from gateway.json_text import to_json
 # The heading, the field, and its form.
 _COLUMNS = (
     ("hikes", "hikes", "d"),
-    ("fast min", "fast_min", ".1f"),
-    ("moderate", "moderate_min", ".0f"),
-    ("vigorous", "vigorous_min", ".0f"),
-    ("WHO min", "who_min", ".0f"),
+    ("fast min", "fast_min", "d"),
+    ("moderate", "moderate_min", "d"),
+    ("vigorous", "vigorous_min", "d"),
+    ("WHO min", "who_min", "d"),
     ("  kcal", "kcal", ".0f"),
     ("distance m", "distance_m", ".0f"),
     ("ascent m", "ascent_m", ".0f"),
@@ -24,6 +24,7 @@ _COLUMNS = (
     (" low", "fitness_low", ".0f"),
     ("high", "fitness_high", ".0f"),
 )
+_MINUTES = ("fast_min", "moderate_min", "vigorous_min", "who_min")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     data_dir = overrides.data_dir_from(arguments)
 
     from gateway.history.history import History
+    from gateway.history.removed import removed_wearers
     from gateway.history.stored import body, opened, wearer_id, wearer_names
     from gateway.progress.fitness import FitnessProgress
 
@@ -47,6 +49,13 @@ def run(arguments: argparse.Namespace) -> int:
         named = wearer_id(data_dir, reader, arguments.wearer)
         whose_id = named or History(data_dir).chosen_id()
         weeks, *_, notes = FitnessProgress().read(reader, whose_id, body(reader, whose_id))
+        uncounted = sum(one.hikes for one in removed_wearers(reader) if whose_id in one.alike)
+    if uncounted:
+        print(
+            f"Not counted: {uncounted} of the hikes, which a removed wearer with a like body left. "
+            "`vo2-gateway view` can give them back, under Progress.",
+            file=sys.stderr,
+        )
     names = wearer_names(data_dir)
     whose = f" of {names.get(whose_id, whose_id)}" if len(names) > 1 else ""
     if not weeks:
@@ -64,6 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _row(week: Mapping[str, Any]) -> str:
+    from gateway.progress.weeks import whole_minutes
+
+    week = {**week, **{field: whole_minutes(week[field]) for field in _MINUTES}}
     cells = (
         ("-" if week[field] is None else format(week[field], form)).rjust(len(heading))
         for heading, field, form in _COLUMNS

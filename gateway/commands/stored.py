@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 from dsp import moved
@@ -27,6 +28,15 @@ def add_wearer_option(parser: argparse.ArgumentParser) -> None:
 
 def add_salvage_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--salvage", action="store_true", help="read what is left of a damaged log")
+
+
+def agrees(question: str) -> bool | None:
+    """Asks on standard error. None if no answer came."""
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    if not (answer := sys.stdin.readline() if sys.stdin else ""):
+        print(file=sys.stderr)
+        return None
+    return answer.strip().lower() in ("y", "yes")
 
 
 def history_from(arguments: argparse.Namespace, config: Config) -> tuple[History, Choice]:

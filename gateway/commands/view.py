@@ -1,10 +1,12 @@
 """`view`: the page over a data folder, with no sensors, broker or new hike."""
 
 import argparse
+import logging
 
-from drivers.errors import InputError
 from gateway import overrides
 from gateway.commands import stored
+
+log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import asyncio
 
+    from gateway.log import folder
     from gateway.log.read.reader import LogReader
     from gateway.service.viewer import Viewer
     from gateway.settings.page import PageSettings
@@ -27,7 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
     given = config.page.model_dump() | {"enabled": True, "port": port}
     page = validated(PageSettings, given, {"port": "--http-port"})
     if not config.data_dir.exists():
-        raise InputError(f"there is no folder {config.data_dir}; `vo2-gateway import` makes it")
+        folder.make(config.data_dir)
+        log.info("Made the new data folder %s.", config.data_dir)
     with LogReader(config.data_dir):  # one that cannot be read is better told of here
         pass
     profile = overrides.profile_from(arguments, config)

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from html import escape
 from itertools import groupby, pairwise
 
+from gateway.export.units import Unit
+
 Point = tuple[float, float | None]  # None breaks the line
 Spread = tuple[float, tuple[float, float] | None]  # x, and the lowest and highest y there
 
 MOST_TICKS = 6
 COLOURS = 8  # the stylesheet's c0 to c7
+_LEAST_RELIEF_M = 100  # or a level walk would look like mountains
 _DECIMAL_STEPS = [step * 10.0**power for power in range(-6, 13) for step in (1, 2, 5)]
 _CLOCK_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800]
 _CLOCK_STEPS_S += [3600 * step * 10**power for power in range(6) for step in (1, 2, 5)]
@@ -129,12 +132,12 @@ def scatter_chart(
 def _profile_chart(
     points: Sequence[tuple[float, float, int]],
     key: Iterable[tuple[str, int]],
-    along: str,
-    height: str,
+    along: Unit,
+    height: Unit,
 ) -> str:
     """Each point is a distance, a height, and the colour of the ground that leads to it."""
     x_axis = _Axis(0, points[-1][0], _step(points[-1][0], _DECIMAL_STEPS))
-    y_axis = _Axis.around((y for _, y, _ in points), least_span=100)
+    y_axis = _Axis.around((y for _, y, _ in points), least_span=_LEAST_RELIEF_M / height.size)
     shapes = ""
     for colour, run in groupby(pairwise(points), lambda pair: pair[1][2]):
         first, *others = run
@@ -143,7 +146,9 @@ def _profile_chart(
     legend = "".join(f'<li><i class="c{colour}"></i>{escape(name)}</li>' for name, colour in key)
     plot = f'<svg viewBox="0 0 100 100" preserveAspectRatio="none">{shapes}</svg>'
     legend = f'<ul class="legend">{legend}</ul>'
-    return _figure(_grid(x_axis, y_axis, _plain) + plot, along, f"Height, {height}", legend)
+    return _figure(
+        _grid(x_axis, y_axis, _plain) + plot, along.name, f"Height, {height.name}", legend
+    )
 
 
 def _paths(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:

@@ -4,11 +4,10 @@ from html import escape
 from itertools import accumulate
 from textwrap import wrap
 
-from dsp.effort import EFFORT_BANDS
 from dsp.planning.plan import Advice, Day, Plan, Stretch, Totals
 from gateway.export.charts import _profile_chart
 from gateway.export.document import document, note, number, table, tiles
-from gateway.export.report import _EFFORT_COLOURS
+from gateway.export.report import _BAND_COLOURS
 from gateway.export.units import Units
 from gateway.fields import BASES_OF_EFFORT
 
@@ -135,21 +134,17 @@ def _profile(day: Day, units: Units) -> str:
     points = [(0.0, day["start_altitude_m"] / height.size, 0)]
     for stretch in day["profile"]:
         if (altitude_m := stretch["altitude_m"]) is not None:
-            colour = _EFFORT_COLOURS[EFFORT_BANDS.index(stretch["effort"])]
+            colour = _BAND_COLOURS[stretch["effort"]]
             points.append((stretch["to_m"] / along.size, altitude_m / height.size, colour))
-    key = zip(map(_words, EFFORT_BANDS), _EFFORT_COLOURS, strict=True)
-    return _profile_chart(points, key, along.name, height.name)
+    key = [(_words(band), colour) for band, colour in _BAND_COLOURS.items()]
+    return _profile_chart(points, key, along, height)
 
 
 def _grounds(plan: Plan, units: Units) -> list[str]:
     pace = "a stranger's, until you have stored a hike"
     if count := plan["hikes_used"]:
         pace = f"from {count} of your hikes"
-    pack = (
-        f"a pack of {plan['pack_kg'] / units.mass.size:.3g} {units.mass.name}"
-        if plan["pack_kg"]
-        else "no pack"
-    )
+    pack = f"a pack of {units.weight(plan['pack_kg'])}" if plan["pack_kg"] else "no pack"
     return [
         f"With {pack}. The pace is {pace}.",
         f"Effort is a share of {BASES_OF_EFFORT[plan['effort_basis']]} "

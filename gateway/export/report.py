@@ -1,6 +1,7 @@
 """A hike as one self-contained HTML page."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 from operator import itemgetter
@@ -31,13 +32,16 @@ from gateway.export.report_plan import PlanComparison
 from gateway.export.report_workouts import workout_section
 from gateway.export.route_map import RouteMap
 from gateway.export.rows import stored_version
+from gateway.export.units import METRIC, Unit, Units
 from gateway.fields import BASES_OF_EFFORT, MODELS, ZONE_LABELS, pulse_today_text
 from gateway.log.records import Change
 
 VO2_UNIT = "mL/kg/min"
 BLUE, ORANGE, GREEN, RED, TEAL, GOLD, BROWN = 0, 1, 2, 3, 5, 6, 7
 ZONE_COLOURS = {"very_light": GREEN, "light": GOLD, "moderate": ORANGE, "vigorous": RED}
-_EFFORT_COLOURS = (TEAL, GREEN, GOLD, ORANGE, RED)
+_BAND_COLOURS: Mapping[str, int] = dict(
+    zip(EFFORT_BANDS, (TEAL, GREEN, GOLD, ORANGE, RED), strict=True)
+)
 TITLES = {
     **{str(name): model.title for name, model in MODELS.items()},
     "motion": "Motion",
@@ -58,7 +62,9 @@ class Report:
         workouts: Sequence[WorkoutRecord] = (),
         changes: Sequence[Change] = (),
         no_fitness: str | None = None,
+        units: Units = METRIC,
     ) -> None:
+        self._units = units
         self._no_fitness = no_fitness  # why
         self._packs = {c.after_s: c.values["pack_kg"] for c in changes if "pack_kg" in c.values}
         self._version = stored_version(changes)
@@ -67,8 +73,8 @@ class Report:
         self._note = note
         self._workouts = workouts
         self._digest = Digest()
-        self._route = RouteMap()
-        self._plan = PlanComparison(changes)
+        self._route = RouteMap(units)
+        self._plan = PlanComparison(changes, units)
 
     def add(self, reading: Reading) -> None:
         self._digest.add(reading)
@@ -79,7 +85,7 @@ class Report:
         self._route.add_samples(blocks)
 
     def html(self, summary: Summary, wearer: Wearer | None) -> str:
-        digest = self._digest
+        digest, units = self._digest, self._units
         digest.close(summary["elapsed_s"])
         title, when = "Hike report", "Date unknown"
         if summary["started"]:
@@ -87,20 +93,23 @@ class Report:
             day = f"{started.day} {started:%B %Y}"
             title = f"Hike of {day}"
             when = f"{f'{day},' if self._name else 'Started'} {started:%H:%M %Z}"
-        route = self._route.figure(ZONE_COLOURS)
+        # The first releases stored no effort.
+        route = self._route.figure(_BAND_COLOURS if summary.get("effort_s") else ZONE_COLOURS)
         return document(
             self._name or title,
-            f"{when} · {_who(wearer, self._packs)} · {summary['session']}",
+            f"{when} · {_who(wearer, self._packs, units)} · {summary['session']}",
             section("Note", note(self._note)) if self._note else "",
-            _totals(summary),
+            _totals(summary, units),
             *map(paragraph, filter(None, (pulse_today_text(summary), self._no_fitness))),
+            _how_hard(summary),
             route and section("Route", route),
             *self._plan.sections(),
-            _effort(summary, digest),
+            _terrain(summary, digest, units),
             *map(workout_section, self._workouts),
-            _zones(summary),
+            _activities(summary),
             _body(summary, digest),
             _models(summary, digest),
+            _zones(summary),
             _gaps(summary, digest),
             paragraph(f"Imported from {self._file}.") if self._file else "",
             paragraph(f"Readings computed by version {self._version}.") if self._version else "",
@@ -116,16 +125,17 @@ class Report:
         out.write(self.html(summary, wearer))
 
 
-def _who(wearer: Wearer | None, packs_kg: Mapping[int, float]) -> str:
+def _who(wearer: Wearer | None, packs_kg: Mapping[int, float], units: Units) -> str:
     """`packs_kg` gives the weight that was set after each of some seconds."""
     if wearer is None:
         return "wearer unknown"
-    who = f"{wearer.sex}, {wearer.age:g} years, {wearer.mass_kg:g} kg, {wearer.height_cm:g} cm"
+    body = f"{units.weight(wearer.mass_kg)}, {units.stature(wearer.height_cm)}"
+    who = f"{wearer.sex}, {wearer.age:g} years, {body}"
     who += ", pulse not used" * wearer.ignore_pulse
     runs = groupby((packs_kg or {0: wearer.pack_kg}).items(), key=itemgetter(1))
     (_, first_kg), *later = (next(run) for _, run in runs)
-    changes = "".join(f", {kg:g} kg from {clock(after_s)}" for after_s, kg in later)
-    return f"{who}, pack {first_kg:g} kg{changes}" if first_kg or later else who
+    changes = "".join(f", {units.weight(kg)} from {clock(after_s)}" for after_s, kg in later)
+    return f"{who}, pack {units.weight(first_kg)}{changes}" if first_kg or later else who
 
 
 def _share(part_s: int, whole_s: int) -> str:
@@ -138,26 +148,27 @@ def _share(part_s: int, whole_s: int) -> str:
     return f"{percent:.0f}%"
 
 
-def _totals(summary: Summary) -> str:
+def _totals(summary: Summary, units: Units) -> str:
     def with_peak(unit: str, peak: float | None, decimals: int) -> str:
         return unit if peak is None else f"{unit}, peak {number(peak, decimals)}"
 
     distance_m, speed_m_s = summary.get("distance_m"), summary.get("mean_speed_m_s")
-    pace = "{}:{:02}".format(*divmod(round(1000 / speed_m_s), 60)) if speed_m_s else UNKNOWN
+    far, up = units.distance, units.height
+    pace = "{}:{:02}".format(*divmod(round(far.size / speed_m_s), 60)) if speed_m_s else UNKNOWN
     low, high = summary.get("kcal_low"), summary.get("kcal_high")
     likely = "" if high is None else f", likely {number(low)} to {number(high)}"
     return tiles(
         [
             ("Duration", clock(summary["elapsed_s"]), "h:mm:ss"),
             ("Steps", number(summary["steps"]), "both feet"),
-            ("Distance", number(distance_m and distance_m / 1000, 2), "km on foot"),
+            ("Distance", number(far.of(distance_m), 2), f"{far.name} on foot"),
             ("Fitness", *fitness(summary)),
-            ("Speed", number(speed_m_s and 3.6 * speed_m_s, 1), "km/h under way"),
-            ("Pace", pace, "min/km under way"),
+            ("Speed", units.speed.figure(speed_m_s), f"{units.speed.name} under way"),
+            ("Pace", pace, f"min/{far.name} under way"),
             ("Energy", number(summary["kcal"]), f"kcal{likely}"),
             ("Above rest", number(summary["active_kcal"]), "kcal"),
-            ("Ascent", number(summary["ascent_m"]), "m"),
-            ("Descent", number(summary["descent_m"]), "m"),
+            ("Ascent", up.figure(summary["ascent_m"]), up.name),
+            ("Descent", up.figure(summary["descent_m"]), up.name),
             (
                 "Mean VO₂",
                 number(summary["mean_vo2_ml_kg_min"], 1),
@@ -172,14 +183,19 @@ def _totals(summary: Summary) -> str:
     )
 
 
-def _chart(summary: Summary, line: Line, unit: str, least_span: float) -> str:
+def _chart(summary: Summary, line: Line, unit: Unit, least_span: float) -> str:
+    """The line and `least_span` are in the gateway's own unit."""
     if all(value is None for _, value in line.points):
         return ""
-    label = f"{line.label}, {unit}"
-    return line_chart([line], y_label=label, end_s=summary["elapsed_s"], least_span=least_span)
+    return line_chart(
+        [replace(line, points=[(time_s, unit.of(value)) for time_s, value in line.points])],
+        y_label=f"{line.label}, {unit.name}",
+        end_s=summary["elapsed_s"],
+        least_span=least_span / unit.size,
+    )
 
 
-def _effort(summary: Summary, digest: Digest) -> str:
+def _terrain(summary: Summary, digest: Digest, units: Units) -> str:
     vo2 = digest.points("vo2_ml_kg_min")
     spread: list[Spread] = [
         (time_s, None if mean is None or sd is None else (max(0, mean - 2 * sd), mean + 2 * sd))
@@ -195,46 +211,60 @@ def _effort(summary: Summary, digest: Digest) -> str:
             shaded=[(g.start_s, g.start_s + g.length_s) for g in digest.longest_gaps("estimate")],
         )
     altitude = Line("Altitude", digest.points("altitude_m"), BROWN, filled=True)
-    km_h = [(time_s, speed and 3.6 * speed) for time_s, speed in digest.points("speed_m_s")]
-    speed = _chart(summary, Line("Speed", km_h, GREEN), "km/h", 2)
-    return section("Effort and terrain", uptake, _chart(summary, altitude, "m", 20), speed)
+    speed = Line("Speed", digest.points("speed_m_s"), GREEN)
+    return section(
+        "Oxygen and terrain",
+        uptake,
+        _chart(summary, altitude, units.height, 20),
+        _chart(summary, speed, units.speed, 0.5),
+    )
+
+
+def _time_bars(rows: Sequence[tuple[str, int, int]]) -> str:
+    """Each row has a name, seconds and a colour."""
+    whole_s = max(1, sum(time_s for _, time_s, _ in rows))
+    return bars(
+        (name.replace("_", " ").capitalize(), clock(time_s), time_s / whole_s, colour)
+        for name, time_s, colour in rows
+    )
+
+
+def _how_hard(summary: Summary) -> str:
+    if not ((basis := summary.get("effort_basis")) and (effort_s := summary["effort_s"])):
+        return ""
+    return section(
+        "How hard it was for you",
+        _time_bars([(band, effort_s[band], _BAND_COLOURS[band]) for band in EFFORT_BANDS]),
+        paragraph(
+            f"The mean effort was {summary['mean_effort_pct']:.0f} % of "
+            f"{BASES_OF_EFFORT[basis]}, less what thin air takes. The words change at "
+            f"{', '.join(map(str, BAND_STARTS_PCT))} % (the ACSM's scale)."
+        ),
+    )
+
+
+def _activities(summary: Summary) -> str:
+    spent_s = summary["activity_s"]
+    rows = [(activity, spent_s[activity], BLUE) for activity in ACTIVITIES if spent_s[activity]]
+    return section("Time by activity", _time_bars(rows)) if rows and summary["measured_s"] else ""
 
 
 def _zones(summary: Summary) -> str:
-    def shares(rows: list[tuple[str, int, int]]) -> str:
-        whole_s = max(1, sum(time_s for _, time_s, _ in rows))
-        return bars(
-            (name.replace("_", " ").capitalize(), clock(time_s), time_s / whole_s, colour)
-            for name, time_s, colour in rows
-        )
-
-    if not summary["measured_s"]:
+    zone_s = summary["zone_s"]
+    if not (whole_s := sum(zone_s.values())):
         return ""
-    efforts = ""
-    if (basis := summary.get("effort_basis")) and (effort_s := summary["effort_s"]):
-        bands = zip(EFFORT_BANDS, _EFFORT_COLOURS, strict=True)
-        efforts = section(
-            "How hard it was for you",
-            shares([(band, effort_s[band], colour) for band, colour in bands]),
-            paragraph(
-                f"The mean effort was {summary['mean_effort_pct']:.0f} % of "
-                f"{BASES_OF_EFFORT[basis]}, less what thin air takes. The words change at "
-                f"{', '.join(map(str, BAND_STARTS_PCT))} % (the ACSM's scale)."
-            ),
-        )
-    zones = efforts + section(
+    rows = ([ZONE_LABELS[z], clock(zone_s[z]), _share(zone_s[z], whole_s)] for z in ZONES)
+    return section(
         "Time in zones",
-        shares([(ZONE_LABELS[z], summary["zone_s"][z], ZONE_COLOURS[z]) for z in ZONES]),
-        paragraph("These are Chen and Sun's zones, in multiples of your oxygen uptake at rest."),
+        table(["Oxygen uptake", "Time", "Share"], rows),
+        paragraph("These are Chen and Sun's zones. Unlike effort, they ignore your fitness."),
     )
-    spent = summary["activity_s"]
-    activities: list[tuple[str, int, int]] = [(a, spent[a], BLUE) for a in ACTIVITIES if spent[a]]
-    return zones + (section("Time by activity", shares(activities)) if activities else "")
 
 
 def _body(summary: Summary, digest: Digest) -> str:
-    pulse = _chart(summary, Line("Pulse", digest.points("hr_bpm"), RED), "bpm", 20)
-    cadence = _chart(summary, Line("Cadence", digest.points("cadence_spm"), TEAL), "steps/min", 20)
+    pulse = _chart(summary, Line("Pulse", digest.points("hr_bpm"), RED), Unit("bpm", 1), 20)
+    steps = Line("Cadence", digest.points("cadence_spm"), TEAL)
+    cadence = _chart(summary, steps, Unit("steps/min", 1), 20)
     return section("Pulse and cadence", pulse, cadence) if pulse or cadence else ""
 
 

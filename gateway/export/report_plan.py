@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from gateway.export.document import UNKNOWN, paragraph, section, table
+from gateway.export.units import METRIC, Unit, Units
 from gateway.log.changes import course_in
 
 if TYPE_CHECKING:
@@ -27,7 +28,8 @@ class _Mark(NamedTuple):
 class PlanComparison:
     """Give it each reading in order."""
 
-    def __init__(self, changes: Sequence[Change]) -> None:
+    def __init__(self, changes: Sequence[Change], units: Units = METRIC) -> None:
+        self._unit = units.distance
         self._due = [change for change in changes if change.kind == "route"]
         self._stored: object = None
         self._days: list[_Day] = []
@@ -39,10 +41,10 @@ class PlanComparison:
             goes_on = change.values["course"] == self._stored and change.values["progress"]
             self._stored = change.values["course"]
             if not goes_on and (course := course_in(change)):
-                self._days.append(_Day(course))
+                self._days.append(_Day(course, self._unit))
         if self._days and (left := reading.get("route")):
             if self._days[-1].has_turned(left):
-                self._days.append(_Day(self._days[-1].course))
+                self._days.append(_Day(self._days[-1].course, self._unit))
             self._days[-1].add(left)
 
     def sections(self) -> list[str]:
@@ -52,9 +54,10 @@ class PlanComparison:
 class _Day:
     """Or its part in one direction."""
 
-    def __init__(self, course: Course) -> None:
+    def __init__(self, course: Course, unit: Unit) -> None:
         self.course = course
-        self._split_m = 1000 * (1 + course.distance_m // (1000 * _MOST_SPLITS))
+        self._unit = unit
+        self._split_m = unit.size * (1 + course.distance_m // (unit.size * _MOST_SPLITS))
         self._marks: list[_Mark] = []
         self._last: _Mark | None = None
         self._is_backwards = False
@@ -79,13 +82,15 @@ class _Day:
             marks = [*marks, last]
         if len(marks) < 2:
             return ""
-        rows = [[f"{end.done_m / 1000:.1f}", *_times(start, end)] for start, end in pairwise(marks)]
+        rows = [
+            [self._unit.figure(end.done_m), *_times(start, end)] for start, end in pairwise(marks)
+        ]
         name = self.course.name
         return section(
             "Against the plan, backwards" if self._is_backwards else "Against the plan",
             paragraph(name) if name else "",
             table(
-                ["To km", "Planned", "Walked", "So far"],
+                [f"To {self._unit.name}", "Planned", "Walked", "So far"],
                 [*rows, ["All", *_times(marks[0], marks[-1])]],
             ),
             paragraph("Times are in minutes of walking, without breaks."),

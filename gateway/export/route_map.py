@@ -1,21 +1,24 @@
-"""A hike's route as inline SVG, coloured by zone. It needs no tiles and no network."""
+"""A hike's route as inline SVG, coloured by effort or zone. It needs no tiles and no network."""
 
+import sys
 from bisect import bisect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 
-from dsp.reading import ZONES, Reading, Zone
+from dsp.effort import EFFORT_BANDS, effort_band
+from dsp.reading import ZONES, Reading
 from dsp.samples import Block, step_m
 from dsp.signals.position.fixes import Fix
 from gateway.export.route import LONGEST_STEP_S, FixSieve
+from gateway.export.units import METRIC, Units
 from gateway.fields import ZONE_LABELS
 
 MOST_FIXES = 1500
 _LEAST_SPAN_M = 100  # so that a wandering fix does not fill the map
 _WIDTH, _MARGIN = 400, 16
-_SCALES_M = [step * 10**power for power in range(8) for step in (1, 2, 5)]
-_NO_EFFORT = len(ZONES)
+_ROUND_LENGTHS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
+_LABELS = {**ZONE_LABELS, **{band: band.replace("_", " ").capitalize() for band in EFFORT_BANDS}}
 
 Place = tuple[float, float]
 
@@ -23,18 +26,23 @@ Place = tuple[float, float]
 class RouteMap:
     """Give it each reading, and each batch of samples, in order."""
 
-    def __init__(self) -> None:
+    def __init__(self, units: Units = METRIC) -> None:
+        self._units = units
         self._filter = FixSieve()
         self._fixes: list[Fix] = []
         self._last: Fix | None = None
         self._gaps_s: list[float] = []  # the time of the first fix after each long gap
         self._step_s = 1.0
-        self._efforts = bytearray()  # of each second, as an index of ZONES
+        self._bands: list[str | None] = []  # of each second
+        self._zones: list[str | None] = []
 
     def add(self, reading: Reading) -> None:
-        zone = None if reading["activity"] == "carried" else reading["zone"]
-        self._efforts += bytes([_NO_EFFORT]) * (reading["elapsed_s"] - 1 - len(self._efforts))
-        self._efforts.append(ZONES.index(zone) if zone else _NO_EFFORT)
+        is_on_foot, effort_pct = reading["activity"] != "carried", reading.get("effort_pct")
+        band = None if effort_pct is None else effort_band(effort_pct)
+        for seconds, kind in ((self._bands, band), (self._zones, reading["zone"])):
+            seconds += [None] * (reading["elapsed_s"] - 1 - len(seconds))
+            # Interned, or a long hike would keep a string for each of its seconds.
+            seconds.append(sys.intern(kind) if kind and is_on_foot else None)
 
     def add_samples(self, blocks: Sequence[Block]) -> None:
         """The hike's length is not known beforehand, so the fixes are thinned as it grows."""
@@ -47,27 +55,27 @@ class RouteMap:
             if len(self._fixes) > MOST_FIXES:
                 self._fixes, self._step_s = self._fixes[::2], 2 * self._step_s
 
-    def figure(self, colours: dict[str, int]) -> str:
-        """Empty for a hike with no route. `colours` has one for each zone."""
+    def figure(self, colours: Mapping[str, int]) -> str:
+        """Empty for a hike with no route. `colours` has one for each band, or for each zone."""
         if len(self._fixes) < 2 or not self._last:
             return ""
         fixes = [*self._fixes, self._last]
         places, height, metres_a_unit = _projected(fixes)
-        kinds = [self._kind(before.time_s, after.time_s) for before, after in pairwise(fixes)]
+        by, seconds = ("zone", self._zones) if ZONES[0] in colours else ("effort", self._bands)
+        kinds = [self._kind(seconds, start.time_s, end.time_s) for start, end in pairwise(fixes)]
         paths, at = "", 0
         for kind, run in groupby(kinds):
             first, at = at, at + len(list(run))
             line = " ".join(f"{x:.1f},{y:.1f}" for x, y in places[first : at + 1])
             paths += f'<path class="{f"c{colours[kind]}" if kind else "idle"}" d="M{line}"/>'
         (start_x, start_y), (end_x, end_y) = places[0], places[-1]
-        scale_m = max(m for m in _SCALES_M if m <= metres_a_unit * _WIDTH / 4)
-        scale = f"{scale_m} m" if scale_m < 1000 else f"{scale_m // 1000} km"
+        scale_m, scale = _scale_bar(metres_a_unit * _WIDTH / 4, self._units)
         legend = "".join(
-            f'<li><i class="c{colours[zone]}"></i>{ZONE_LABELS[zone]}</li>' for zone in ZONES
+            f'<li><i class="c{colour}"></i>{_LABELS[kind]}</li>' for kind, colour in colours.items()
         ) + ('<li><i class="idle"></i>Carried, or unknown</li>' if None in kinds else "")
         return (
             f'<figure><svg class="route" viewBox="0 0 {_WIDTH} {height + 16:.0f}" role="img" '
-            f'aria-label="The route, coloured by zone">{paths}'
+            f'aria-label="The route, coloured by {by}">{paths}'
             f'<circle cx="{start_x:.1f}" cy="{start_y:.1f}" r="6"/>'
             f'<rect x="{end_x - 3:.1f}" y="{end_y - 3:.1f}" width="6" height="6"/>'
             f'<path class="scale" d="M2,{height + 6:.0f}v5h{scale_m / metres_a_unit:.1f}v-5"/>'
@@ -76,13 +84,20 @@ class RouteMap:
             "<figcaption>From the ring to the square. North is up.</figcaption></figure>"
         )
 
-    def _kind(self, start_s: float, end_s: float) -> Zone | None:
-        """The zone in which most of this step was spent."""
-        efforts = Counter(self._efforts[max(0, int(start_s)) : int(end_s) + 1])
-        if not efforts or bisect(self._gaps_s, start_s) < bisect(self._gaps_s, end_s):
+    def _kind(self, seconds: list[str | None], start_s: float, end_s: float) -> str | None:
+        """The band or zone in which most of this step was spent."""
+        kinds = Counter(seconds[max(0, int(start_s)) : int(end_s) + 1])
+        if not kinds or bisect(self._gaps_s, start_s) < bisect(self._gaps_s, end_s):
             return None
-        [(commonest, _)] = efforts.most_common(1)
-        return None if commonest == _NO_EFFORT else ZONES[commonest]
+        [(commonest, _)] = kinds.most_common(1)
+        return commonest
+
+
+def _scale_bar(most_m: float, units: Units) -> tuple[float, str]:
+    """The longest round length that fits: in metres, and in words."""
+    unit = units.distance if most_m >= units.distance.size else units.height
+    length = max(each for each in _ROUND_LENGTHS if each * unit.size <= most_m)
+    return length * unit.size, f"{length} {unit.name}"
 
 
 def _projected(fixes: Sequence[Fix]) -> tuple[list[Place], float, float]:

@@ -17,6 +17,7 @@ from gateway.history import stored
 from gateway.history.evidence import EvidenceReader
 from gateway.history.fitness import PulseHikes
 from gateway.history.profiles import Profiles
+from gateway.history.removed import moves_to
 from gateway.log import folder
 from gateway.log.read.reader import LogReader
 from gateway.log.records import Change, HikeEdit
@@ -148,15 +149,20 @@ class History:
                 lambda db: copying.copy_hike(db, source, session, wearer_id, origin, replaces)
             )
 
-    def edit(self, edit: HikeEdit) -> None:
-        if edit.wearer_id is not None:
+    def edit(self, *changes: HikeEdit) -> None:
+        """All of them, or none."""
+        if any(edit.wearer_id is not None for edit in changes):
             with LogReader(self.data_dir) as reader:  # a wearer who was removed still has hikes
-                check_new_owner(
-                    edit, reader.wearer_ids() | stored.wearer_names(self.data_dir).keys()
-                )
+                known = reader.wearer_ids() | stored.wearer_names(self.data_dir).keys()
+            check_new_owners(changes, known)
         with self.editor() as editor:
             is_recording = folder.in_use(self.data_dir)
-            editor.apply(partial(edits.edit, edit=edit, is_recording=is_recording))
+            editor.apply(partial(apply_edits, changes=changes, is_recording=is_recording))
+
+    def move_all(self, from_id: str, to_id: str) -> None:
+        with LogReader(self.data_dir) as reader:
+            moves = moves_to(to_id, reader.outlines(from_id))
+        self.edit(*moves)
 
     def refuse_if_under_way(self, session: str) -> None:
         LogEditor(self.data_dir).refuse_if_under_way(session)
@@ -201,6 +207,11 @@ class History:
             editor.apply(partial(edits.forget_pulse_line, wearer_id=wearer_id))
 
 
-def check_new_owner(edit: HikeEdit, wearer_ids: Container[str]) -> None:
-    if edit.wearer_id is not None and edit.wearer_id not in wearer_ids:
+def check_new_owners(changes: Sequence[HikeEdit], wearer_ids: Container[str]) -> None:
+    if any(edit.wearer_id is not None and edit.wearer_id not in wearer_ids for edit in changes):
         raise InputError("There is no such wearer; reload the page.")
+
+
+def apply_edits(db: sqlite3.Connection, changes: Sequence[HikeEdit], *, is_recording: bool) -> None:
+    for edit in changes:
+        edits.edit(db, edit, is_recording=is_recording)

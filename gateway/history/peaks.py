@@ -1,6 +1,6 @@
 """The walking peaks that follow from the stored guided walks, unless a wearer has typed one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,11 @@ class _Walk(NamedTuple):
     key: str  # its session, and its start within that
     wearer: str
     peak: Peak
+
+
+def found_peak(workouts: Sequence[WorkoutRecord]) -> float | None:
+    """That of the last guided walk that was accepted."""
+    return next(filter(None, (one["found_peak_ml_kg_min"] for one in reversed(workouts))), None)
 
 
 class LoggedPeaks(Peaks):

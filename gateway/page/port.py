@@ -17,6 +17,7 @@ from dsp.profile import Profile
 from gateway.clock.wall_clock import ClockSource
 from gateway.coach.coach import CoachView
 from gateway.coach.record import Programme
+from gateway.history.removed import RemovedWearer
 from gateway.settings.coach import CoachSettings
 from gateway.tour import Tour
 from gateway.wearers.person import Person
@@ -142,6 +143,9 @@ class WearerActions(Protocol):
     async def remove(self, wearer_id: str) -> None:
         """Their hikes stay, under an id that has no name."""
 
+    async def removed(self) -> Sequence[RemovedWearer]:
+        """Those who have left hikes."""
+
     async def set_profile(self, wearer_id: str, data: bytes | None) -> None:
         """The bytes of a file from `calibrate`. None removes it."""
 
@@ -169,6 +173,9 @@ class HikeActions(Protocol):
         start_unix_s: int | None = None,
     ) -> None:
         """None leaves a field, and "" clears it. Only an ended hike is moved or re-dated."""
+
+    async def move_all(self, from_id: str, to_id: str) -> None:
+        """Every hike of one wearer goes to another, or none does."""
 
     async def delete(self, session: str) -> None:
         """A hike under way is ended first."""

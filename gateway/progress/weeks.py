@@ -1,5 +1,6 @@
 """Adds up hikes by ISO week. A hike belongs to the week in which it began."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta, tzinfo
@@ -7,6 +8,7 @@ from typing import NamedTuple, Protocol, TypedDict
 
 from dsp.reading import Minute, rounded
 from dsp.summary import intensity_s
+from gateway.history.peaks import found_peak
 from gateway.log.records import StoredHike, StoredSummary
 
 WHO_WEEKLY_MIN = 150  # of moderate activity; a vigorous minute counts for two (WHO 2020)
@@ -29,6 +31,8 @@ class Week(TypedDict):
     monday: str | None
     fitness_low: float | None  # its likely range
     fitness_high: float | None
+    somewhat_hard_min: float | None  # by the wearer's own effort
+    hard_min: float | None  # hard or maximal
 
 
 FitnessRange = tuple[float, float, float]  # the value, and the low and the high end
@@ -88,6 +92,11 @@ class Progress:
         return self._counted[session]
 
 
+def whole_minutes(minutes: float | None) -> int | None:
+    """For a person to read. They are rounded down, so that a goal is not met early."""
+    return None if minutes is None else math.floor(minutes)
+
+
 def _is_idle(hike: StoredHike) -> bool:
     """Whether the gateway was only switched on, with no walk."""
     has_begun = hike.is_open and hike.summary["steps"]
@@ -111,6 +120,7 @@ def _week(
     workouts = [workout for of_one_hike in kept for workout in of_one_hike]
     moderate_s = _sum(hike.moderate_s for hike in hikes)
     vigorous_s = _sum(hike.vigorous_s for hike in hikes)
+    efforts = [effort_s for each in summaries if (effort_s := each.get("effort_s"))]
     return Week(
         week=f"{monday:%G-W%V}" if monday else None,
         hikes=len(hikes),
@@ -121,21 +131,19 @@ def _week(
         distance_m=rounded(_sum(each["distance_m"] for each in summaries), 1),
         ascent_m=rounded(_sum(each["ascent_m"] for each in summaries), 1),
         who_min=_minutes(_sum([moderate_s, vigorous_s, vigorous_s])),
-        walking_peak_ml_kg_min=_last(workout["found_peak_ml_kg_min"] for workout in workouts),
+        walking_peak_ml_kg_min=found_peak(workouts),
         fitness_ml_kg_min=rounded(fitness, 1),
         monday=monday.isoformat() if monday else None,
         fitness_low=rounded(low, 1),
         fitness_high=rounded(high, 1),
+        somewhat_hard_min=_minutes(_sum(each["somewhat_hard"] for each in efforts)),
+        hard_min=_minutes(_sum(each["hard"] + each["maximal"] for each in efforts)),
     )
 
 
 def _sum(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return sum(known) if known else None
-
-
-def _last(values: Iterable[float | None]) -> float | None:
-    return next((value for value in reversed(list(values)) if value is not None), None)
 
 
 def _minutes(seconds: float | None) -> float | None:

@@ -55,6 +55,9 @@ class _StoredHikes:
     async def edit(self, session: str, **changes: Any) -> None:
         await asyncio.to_thread(self._history.edit, HikeEdit(session, **changes))
 
+    async def move_all(self, from_id: str, to_id: str) -> None:
+        await asyncio.to_thread(self._history.move_all, from_id, to_id)
+
     async def delete(self, session: str) -> None:
         await asyncio.to_thread(self._history.delete, session)
 

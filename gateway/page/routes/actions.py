@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from aiohttp import web
 
 from drivers.errors import InputError
+from gateway.export.units import UNITS
 from gateway.page.feed import LiveFeed
 
 _PLAUSIBLE_UNIX_S = (1_735_689_600, 4_102_444_800)  # the years 2025 to 2099
@@ -64,6 +65,12 @@ def without_folder(text: str, data_dir: Path) -> str:
     for folder in (data_dir.absolute(), data_dir):
         text = text.replace(f"{folder}/", "").replace(str(folder), "the gateway")
     return text
+
+
+def units_in(request: web.Request) -> str:
+    if (units := request.query.get("units", "metric")) not in UNITS:
+        raise InputError("units must be metric or imperial.")
+    return units
 
 
 def zone_in(request: web.Request) -> ZoneInfo | None:

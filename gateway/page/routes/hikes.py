@@ -13,6 +13,7 @@ from aiohttp import web
 
 from drivers.errors import InputError
 from gateway.export.formats import FORMATS
+from gateway.history.peaks import found_peak
 from gateway.jobs.job import Job
 from gateway.log.read.reader import LogReader
 from gateway.log.records import StoredHike
@@ -23,7 +24,7 @@ from gateway.page.routes.jobs import JobRoutes
 
 _LISTED = (
     *("session", "started", "elapsed_s", "kcal", "ascent_m", "mean_vo2_ml_kg_min"),
-    *("distance_m", "wearer"),
+    *("distance_m", "wearer", "utc_offset_s"),
 )
 _IDENTIFIER = re.compile(r"\w[\w.:-]{0,99}", re.ASCII)
 _FRAMED_REPORT = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
@@ -109,7 +110,10 @@ def add_edits(app: web.Application, hikes: HikeActions, feed: LiveFeed) -> None:
         if feed.recent and feed.recent[-1]["session"] == session:
             feed.recent.clear()  # or phones would go on showing it
 
-    add_actions(app, feed, {"hikes/edit": edit, "hikes/delete": delete})
+    async def move_all(body: Body) -> None:
+        await hikes.move_all(text_in(body, "from"), text_in(body, "to"))
+
+    add_actions(app, feed, {"hikes/edit": edit, "hikes/move-all": move_all, "hikes/delete": delete})
 
 
 def _is_listed(hike: StoredHike) -> bool:
@@ -120,6 +124,7 @@ def _is_listed(hike: StoredHike) -> bool:
 
 def _row(hike: StoredHike) -> Body:
     labels = {key: getattr(hike, key) for key in ("name", "note", "start", "has_route")}
+    labels["walking_peak_ml_kg_min"] = found_peak(hike.summary["workouts"] or ())
     if source := hike.file or hike.copied_from:
         labels["imported_from"] = source
     return {key: hike.summary.get(key) for key in _LISTED} | labels

@@ -8,11 +8,10 @@ from pathlib import Path
 from aiohttp import web
 
 from drivers.errors import InputError
-from gateway.export.units import UNITS
 from gateway.jobs.job import Job
 from gateway.jobs.scratch import scratch
 from gateway.page.port import Gateway, WearerActions
-from gateway.page.routes.actions import zone_in
+from gateway.page.routes.actions import units_in, zone_in
 from gateway.page.routes.jobs import CHUNK_BYTES, WRITE_TIMEOUT_S, JobRoutes, wearer_of_job
 from gateway.settings.tables import WearerSettings
 from gateway.settings.toml_file import validated
@@ -28,9 +27,7 @@ def install(
     async def plan(request: web.Request) -> web.StreamResponse:
         if (form := request.query.get("format", "json")) not in _TYPES:
             raise InputError("format must be json or html.")
-        if (units := request.query.get("units", "metric")) not in UNITS:
-            raise InputError("units must be metric or imperial.")
-        asked = {"format": form, "units": units, "start": request.query.get("start")}
+        asked = {"format": form, "units": units_in(request), "start": request.query.get("start")}
         arguments = {"route": FILE_NAME, "flags": _flags(request), **asked}
         if not wearers.all():
             raise InputError("A plan needs a wearer; add one first.")

@@ -24,12 +24,14 @@ def install(app: web.Application, gateway: Gateway, feed: LiveFeed) -> None:
     async def weeks(request: web.Request) -> web.Response:
         wearer_id = feed.workouts.coach_view()["wearer"]
         people = gateway.wearers.all() if isinstance(gateway, Managed) else ()
-        body = next((one.body for one in people if one.id == wearer_id), None)
+        person = next((one for one in people if one.id == wearer_id), None)
+        body = person.body if person else None
         course = await asyncio.to_thread(read, wearer_id, body, zone_in(request))
         return web.json_response(
             {
                 "wearer": wearer_id,
                 "fast_target_min": feed.workouts.coach_settings.weekly_fast_min,
+                "has_own_fast_target": bool(person and person.coaching.weekly_fast_min),
                 "who_target_min": WHO_WEEKLY_MIN,
                 "weeks": course.weeks,
                 "has_fitness": course.has_fitness,

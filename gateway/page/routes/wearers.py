@@ -16,6 +16,9 @@ def install(app: web.Application, wearers: WearerActions, feed: LiveFeed) -> Non
     async def listing(_: web.Request) -> web.Response:
         return web.json_response([_described(person) for person in wearers.all()])
 
+    async def removed(_: web.Request) -> web.Response:
+        return web.json_response([one._asdict() for one in await wearers.removed()])
+
     async def pulse_line(request: web.Request) -> web.Response:
         return web.json_response(asdict(await wearers.pulse_line(request.match_info["id"])))
 
@@ -32,6 +35,7 @@ def install(app: web.Application, wearers: WearerActions, feed: LiveFeed) -> Non
         return [asdict(strap) for strap in await wearers.straps_in_range()]
 
     app.router.add_get("/api/wearers", listing)
+    app.router.add_get("/api/wearers/removed", removed)
     app.router.add_get("/api/wearers/{id}/pulse-line", pulse_line)
     add_actions(
         app,

@@ -1,6 +1,6 @@
 // The hike so far: VO2 and two standard deviations, over the altitude profile.
 
-import { byId } from "./dom.js";
+import { byId, svgElement } from "./dom.js";
 import { fromMetric, number } from "./format.js";
 
 const BINS = 160;
@@ -51,28 +51,21 @@ function axis(low, high) {
   }
 }
 
-function mark(tag, attributes, text = "") {
-  const made = document.createElementNS(byId("grid").namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.textContent = text;
-  return made;
-}
-
 function drawGrid(spanS, vo2Axis, heightAxis) {
   const marks = [];
   for (let row = 0; row <= ROWS; row++) {
     const y = `${100 - (100 * row) / ROWS}%`;
     const label = ({ floor, step }) => number(floor + row * step);
-    marks.push(mark("line", { x2: "100%", y1: y, y2: y }));
-    marks.push(mark("text", { class: "vo2", x: -5, y, dy: 4 }, label(vo2Axis)));
+    marks.push(svgElement("line", { x2: "100%", y1: y, y2: y }));
+    marks.push(svgElement("text", { class: "vo2", x: -5, y, dy: 4 }, label(vo2Axis)));
     if (heightAxis) {
-      marks.push(mark("text", { class: "height", x: "100%", dx: 5, y, dy: 4 }, label(heightAxis)));
+      marks.push(svgElement("text", { class: "height", x: "100%", dx: 5, y, dy: 4 }, label(heightAxis)));
     }
   }
   const stepS = TIME_STEPS_S.find((step) => spanS / step < 4.5) ?? spanS;
   for (let timeS = stepS; timeS <= spanS; timeS += stepS) {
     const label = stepS < 3600 ? `${timeS / 60} min` : `${number(timeS / 3600)} h`;
-    marks.push(mark("text", { x: `${(100 * timeS) / spanS}%`, y: "100%", dy: 18 }, label));
+    marks.push(svgElement("text", { x: `${(100 * timeS) / spanS}%`, y: "100%", dy: 18 }, label));
   }
   byId("grid").replaceChildren(...marks);
 }

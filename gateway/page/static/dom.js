@@ -9,6 +9,13 @@ export function element(tag, className, ...children) {
   return made;
 }
 
+export function svgElement(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
 // Left alone when unchanged, so that a screen reader does not say it again.
 export function setText(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;

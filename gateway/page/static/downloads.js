@@ -11,13 +11,16 @@ const NOT_HTTPS = "If the browser warns that this is not secure, tap Keep: the f
 
 export const timeZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
 
-// `listId` is the list that shows its progress. `options` are those of `fetch`.
-export function downloadLink(title, path, listId, text = title, options = {}) {
+// One at a time. A browser has six connections to a host, and the page's other requests would wait behind them.
+let queue = Promise.resolve();
+
+// `listId` is the list that shows its progress. `isReady` may hold it back, and the other options are those of `fetch`.
+export function downloadLink(title, path, listId, text = title, { isReady = () => true, ...options } = {}) {
   const link = element("a", "download", text);
   link.href = `api/${path}`;
-  link.onclick = (event) => {
+  link.onclick = async (event) => {
     event.preventDefault();
-    download(title, link.href, byId(listId), options);
+    if (await isReady()) download(title, link.href, byId(listId), options);
   };
   return link;
 }
@@ -26,11 +29,13 @@ async function download(title, url, list, options) {
   const earlier = [...list.children].find((line) => line.dataset.url === url);
   if (earlier?.ariaBusy === "true") return;
   earlier?.remove();
-  const line = list.appendChild(element("li", ""));
+  const line = element("li", "");
   const say = (...words) => line.replaceChildren(`${title}: `, ...words);
   [line.dataset.url, line.ariaBusy] = [url, "true"];
-  say("preparing. A long hike takes a while.");
+  list.prepend(line);
+  say("waiting for its turn.");
   const work = async () => {
+    say("preparing. A long hike takes a while.");
     const { file, warnings } = await fetchFile(url, (bytes) => say(`${number(bytes / 1e6, 1)} MB so far.`), options);
     const link = savingLink(file);
     link.click();
@@ -41,11 +46,14 @@ async function download(title, url, list, options) {
       line.remove();
     }, SAVE_AGAIN_MS);
   };
-  await attempt(work, (why) => {
+  const fail = (why) => {
     line.className = "error";
     say(why);
     if (!line.offsetParent) toast(`${title}: ${why}`);
-  });
+  };
+  const turn = queue.then(() => attempt(work, fail));
+  queue = Promise.allSettled([turn]);
+  await turn;
   line.ariaBusy = "false";
 }
 

@@ -43,12 +43,21 @@ export function number(value, decimals = 0) {
 export const height = (metres) => `${number(fromMetric(metres, "height"))} ${unitName("height")}`;
 export const distance = (metres) => `${number(fromMetric(metres, "distance"), 1)} ${unitName("distance")}`;
 export const temperature = (c) => (preferences.units === "imperial" ? `${number(1.8 * c + 32)} °F` : `${number(c)} °C`);
-export const dateAndTime = (when) => new Date(when).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 export const timeOfDay = (when) => new Date(when).toLocaleTimeString([], { timeStyle: "short" });
 // Two standard deviations each way.
 export const likely = (value, sd) => `${number(Math.max(0, value - 2 * sd))}–${number(value + 2 * sd)}`;
 // A line breaks between facts, never within one.
 export const facts = (...all) => all.filter(Boolean).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · ");
+
+export const hikeCount = (count) => (count === 1 ? "1 hike" : `${count} hikes`);
+// Rounded down, so that a goal is not met early. `gateway.progress.weeks.whole_minutes` does the same.
+export const wholeMinutes = (minutes) => (minutes == null ? null : Math.floor(minutes));
+
+// In this phone's zone, unless an offset from UTC is given.
+export function dateAndTime(when, offsetS = null) {
+  const shifted = new Date(+new Date(when) + 1000 * (offsetS ?? 0));
+  return shifted.toLocaleString([], { dateStyle: "medium", timeStyle: "short", timeZone: offsetS == null ? undefined : "UTC" });
+}
 
 export function totals({ elapsed_s, kcal, distance_m, ascent_m }, ...more) {
   return facts(

@@ -134,16 +134,18 @@ export class Setting extends SavedForm {
 // A form in a dialog, which closes once its work is done. Close abandons the edits, after a question.
 export class Sheet extends SavedForm {
   #dialog = this.form.closest("dialog");
-  #drafted;
+  #keepsDrafts;
 
-  // Edits of the `drafted` fields stay on this phone, by owner, through a reload.
-  constructor(form, submit, drafted = []) {
+  // With `keepsDrafts`, edits that were neither saved nor abandoned stay on this phone, as through a reload.
+  constructor(form, submit, { keepsDrafts = false } = {}) {
     super(form, submit);
-    this.#drafted = drafted;
-    this.#dialog.querySelector(".close").onclick = this.#dialog.oncancel = (event) => {
+    this.#keepsDrafts = keepsDrafts;
+    this.#dialog.querySelector(".close").onclick = () => this.#abandon();
+    // Escape, or the phone's Back. A file field sends this event too, and the browser does not always let it be refused.
+    this.#dialog.oncancel = (event) => {
+      if (event.target !== this.#dialog || !event.cancelable) return;
       event.preventDefault();
-      if (this.isBusy) this.#dialog.close();
-      else if (!this.isEdited || confirm("Close without saving your changes?")) this.#finish(this.owner);
+      this.#abandon();
     };
     form.addEventListener("input", () => this.#keepDraft(this.owner, this.edits));
   }
@@ -156,7 +158,7 @@ export class Sheet extends SavedForm {
     this.form.reset();
     this.show(values, owner);
     this.dropEdits();
-    if (this.#drafted.length) this.fill(preferences.drafts?.[owner] ?? {});
+    if (this.#keepsDrafts) this.fill(preferences.drafts?.[owner] ?? {});
     this.showRefusal("");
     this.#dialog.showModal();
   }
@@ -170,6 +172,11 @@ export class Sheet extends SavedForm {
     return isDone;
   }
 
+  #abandon() {
+    if (this.isBusy) this.#dialog.close();
+    else if (!this.isEdited || confirm("Close without saving your changes?")) this.#finish(this.owner);
+  }
+
   // While the work was under way, the sheet may have been opened for another owner.
   #finish(owner) {
     this.#keepDraft(owner, {});
@@ -177,10 +184,9 @@ export class Sheet extends SavedForm {
   }
 
   #keepDraft(owner, edits) {
-    if (!this.#drafted.length) return;
-    const draft = Object.entries(edits).filter(([name]) => this.#drafted.includes(name));
+    if (!this.#keepsDrafts) return;
     const { [owner]: _, ...others } = preferences.drafts ?? {};
-    prefer("drafts", draft.length ? { ...others, [owner]: Object.fromEntries(draft) } : others);
+    prefer("drafts", Object.keys(edits).length ? { ...others, [owner]: edits } : others);
   }
 }
 

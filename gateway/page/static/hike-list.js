@@ -3,9 +3,10 @@
 import { byId, element, setChildren, setText } from "./dom.js";
 import { downloadLink } from "./downloads.js";
 import { totals } from "./format.js";
-import { dateOf, openHike, setHikeUnderWay, setUpHikeSheet } from "./hike-sheet.js";
+import { dateOf, followHikes, openHike, setHikeUnderWay, setUpHikeSheet } from "./hike-sheet.js";
 import { ask, attempt } from "./link.js";
 import { EXPORTS } from "./tables.js";
+import { editWearer } from "./wearer-form.js";
 
 const PAGE_OF_HIKES = 10;
 const TABLES = EXPORTS.filter((format) => format.title_for_all);
@@ -27,6 +28,7 @@ export const hikeListPart = {
       [whose, count] = [target.value, PAGE_OF_HIKES];
       load();
     };
+    byId("welcome-add").onclick = () => editWearer(null);
     setUpHikeSheet();
   },
   hear(heard) {
@@ -51,6 +53,8 @@ async function list() {
   const query = wearer ? `wearer=${wearer}` : "";
   const hikes = await ask(`hikes/newest?count=${count + 1}&${query}`);
   if (mine !== latest) return;
+  followHikes(hikes, people);
+  byId("welcome").hidden = !state.wearer || people.length > 0;
   setChildren("whose", [...people.map(({ id, name }) => new Option(name, id)), new Option("Everyone", "")]);
   byId("whose").value = wearer;
   byId("whose").hidden = people.length < 2;
@@ -58,7 +62,7 @@ async function list() {
   byId("hike-list").replaceChildren(...hikes.slice(0, count).map((hike) => hikeRow(hike, people, !wearer)));
   byId("older").hidden = hikes.length <= count;
   byId("all-hikes").hidden = !hikes.length;
-  const links = TABLES.map(({ name, title_for_all }) => downloadLink(title_for_all, `hikes/all/${name}?${query}`, "all-progress"));
+  const links = TABLES.map(({ name, title_for_all }) => downloadLink(title_for_all, `hikes/all/${name}?${query}`, "backup-progress"));
   setChildren("all-downloads", links);
 }
 
@@ -74,6 +78,6 @@ function hikeRow(hike, people, mixed) {
     ...lines.map((line) => element("span", "", line)),
     element("span", "note", hike.note ?? ""),
   );
-  opener.onclick = () => openHike(hike, people);
+  opener.onclick = () => openHike(hike);
   return element("li", "", opener);
 }

@@ -6,7 +6,7 @@ import { EFFORT_BANDS, MODELS, PULSE_TODAY } from "./tables.js";
 
 const SLOWEST_PACED_M_S = 0.28; // an hour a kilometre
 const TINTS = ["very_light", "very_light", "light", "moderate", "vigorous"]; // of each band of effort
-const SOURCE_WORDS = { motion: "motion", altitude: "height", heart: "pulse" };
+const SOURCE_WORDS = { motion: "motion", altitude: "altitude", heart: "pulse" };
 
 function showFigure(id, text) {
   setText(id, text);

@@ -1,62 +1,49 @@
 // Sends a route to be planned, and shows each day with its profile coloured by effort.
 
-import { button, byId, element, setText } from "./dom.js";
+import { button, byId, element, setText, svgElement } from "./dom.js";
 import { downloadLink, fetchFile, timeZone } from "./downloads.js";
 import { distance, duration, facts, height, number, sentence } from "./format.js";
-import { typedNumber } from "./forms.js";
+import { Form, typedNumber } from "./forms.js";
 import { Refusal, ask, attempt } from "./link.js";
 import { preferences } from "./preferences.js";
-import { shown, stored, withUnit } from "./settings.js";
+import { profileScales } from "./route-profile.js";
+import { inWords, shown, stored } from "./settings.js";
 import { sounds } from "./sounds.js";
 import { EFFORT_BANDS, UPLOAD } from "./tables.js";
-import { followDay, mayReplace } from "./tour.js";
+import { dayTitle, followDay, mayReplace } from "./tour.js";
 
-const SVG = "http://www.w3.org/2000/svg";
 const MOST_BYTES = 20e6; // the gateway's limit
-const LEAST_SPAN_M = 100; // or a level walk would look like mountains
 
-let usualPack;
+const form = new Form(byId("plan-form"), async () => {
+  setText("plan-busy", "Planning. This takes a while on a Pi.");
+  await plan().finally(() => setText("plan-busy", ""));
+});
 
-export const planPart = { id: "hikes", setUp, show };
-
-function setUp() {
-  const form = byId("plan-form");
-  const [submit, note] = [form.querySelector("button"), byId("plan-note")];
-  const say = (text, tone = "") => Object.assign(note, { textContent: text, className: tone });
-  const hint = note.textContent;
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    submit.disabled = true;
-    say("Planning. This takes a while on a Pi.");
-    if (await attempt(plan, (why) => say(why, "error"))) say(hint);
-    submit.disabled = false;
-  };
-  byId("plan-sheet").querySelector(".close").onclick = () => byId("plan-sheet").close();
-}
-
-function show({ pack_kg }) {
-  const pack = shown("pack_kg", pack_kg);
-  if (pack !== usualPack) byId("plan-pack").value = usualPack = pack;
-}
+export const planPart = {
+  id: "hikes",
+  setUp() {
+    byId("plan-sheet").querySelector(".close").onclick = () => byId("plan-sheet").close();
+  },
+  show: ({ wearer, pack_kg }) => form.show({ pack_kg: shown("pack_kg", pack_kg) }, wearer),
+};
 
 async function plan() {
   const [file] = byId("plan-file").files;
   if (file.size > MOST_BYTES) throw new Refusal(`The file is over ${MOST_BYTES / 1e6} MB, which is the limit; split it.`);
-  const query = new URLSearchParams({ pack_kg: stored("pack_kg", typedNumber(byId("plan-pack")) ?? 0), zone: timeZone() });
-  if (preferences.units === "imperial") query.set("units", "imperial");
+  const query = new URLSearchParams({ pack_kg: stored("pack_kg", typedNumber(byId("plan-pack")) ?? 0), zone: timeZone(), units: preferences.units });
   if (byId("plan-start").value) query.set("start", byId("plan-start").value);
   const path = `plan?${query}`;
   const body = await file.arrayBuffer().catch(() => Promise.reject(new Refusal("The file cannot be read; pick it again.")));
   const upload = { method: "POST", headers: { [UPLOAD.header]: "1" }, body };
   const planned = JSON.parse(await (await fetchFile(`api/${path}`, () => {}, upload)).file.text());
   const { days, warnings, hikes_used, pack_kg, effort_basis } = planned;
-  const title = ({ name }, index) => (days.length > 1 ? [`Day ${index + 1}`, name].filter(Boolean).join(": ") : (name ?? file.name));
+  const title = (day, index) => dayTitle(day, index, days, file.name);
   byId("plan-days").replaceChildren(
     ...warnings.map((text) => element("p", "notice", text)),
     ...days.map((day, index) => element("div", "", element("h3", "", title(day, index)), ...profile(day), ...figures(day), ...day.advice.map(said), followButton(title(day, index), index, body, pack_kg))),
     ...(days.length > 1 ? [element("div", "", element("h3", "", `All ${days.length} days`), ...figures(planned))] : []),
   );
-  const pack = pack_kg ? `a pack of ${withUnit("pack_kg", shown("pack_kg", pack_kg))}` : "no pack";
+  const pack = pack_kg ? `a pack of ${inWords("pack_kg", pack_kg)}` : "no pack";
   const pace = hikes_used ? `from ${hikes_used} of your hikes` : "a stranger's, until you have stored a hike";
   setText("plan-grounds", `With ${pack}. The pace is ${pace}. Effort is a share of your ${effort_basis} VO₂max at that altitude.`);
   byId("plan-downloads").replaceChildren();
@@ -111,14 +98,12 @@ function said({ lead, text, is_warning }) {
 function profile({ start_altitude_m, distance_m, profile: stretches }) {
   const heights = [start_altitude_m, ...stretches.map((stretch) => stretch.altitude_m)];
   if (heights.includes(null)) return [];
-  const [low, high] = [Math.min(...heights), Math.max(...heights)];
-  const x = (metres) => (100 * metres) / distance_m;
-  const y = (metres) => 90 - (88 * (metres - low)) / Math.max(high - low, LEAST_SPAN_M);
+  const { x, y, low, high } = profileScales(distance_m, heights, 2, 90);
   const range = `Height from ${height(low)} to ${height(high)}`;
-  const svg = shape("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": `${range}, coloured by effort` });
+  const svg = svgElement("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": `${range}, coloured by effort` });
   stretches.forEach(({ from_m, to_m, effort }, index) => {
     const d = `M${x(from_m)},100V${y(heights[index])}L${x(to_m)},${y(heights[index + 1])}V100Z`;
-    svg.append(shape("path", { d, "data-band": effort }));
+    svg.append(svgElement("path", { d, "data-band": effort }));
   });
   const used = EFFORT_BANDS.map(([band]) => band).filter((band) => stretches.some(({ effort }) => effort === band));
   const key = used.map((band) => {
@@ -127,10 +112,4 @@ function profile({ start_altitude_m, distance_m, profile: stretches }) {
     return item;
   });
   return [element("small", "", range), svg, element("ul", "", ...key)];
-}
-
-function shape(tag, attributes) {
-  const made = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  return made;
 }

@@ -1,13 +1,15 @@
 // The wearer's weeks: this one against its targets, the trends, and the others.
 
-import { byId, element, setChildren, setText } from "./dom.js";
+import { byId, element, setChildren, setText, svgElement } from "./dom.js";
 import { timeZone } from "./downloads.js";
-import { distance, height, number } from "./format.js";
-import { request } from "./link.js";
+import { distance, facts, height, hikeCount, number, wholeMinutes } from "./format.js";
+import { ask, attempt } from "./link.js";
+import { removedRow } from "./removed-wearers.js";
 
 const WEEKS_A_PAGE = 8;
 const TREND_WEEKS = 26; // the latest that have a value
 const LEAST_TREND_SPAN = 5; // mL/kg/min, so that a wobble does not look like a change
+const INTERVALS_LAPSE_MS = 4 * 7 * 86400000; // with none for so long, the week has no goal of fast minutes
 const NO_HIKE = { hikes: 0, fast_min: 0, who_min: 0 };
 
 let progress = null;
@@ -29,15 +31,25 @@ export const progressTab = {
   load,
 };
 
-async function load() {
+function load(state) {
   const mine = ++asked;
-  const response = await request(`progress?${new URLSearchParams({ zone: timeZone() })}`);
-  const text = await response?.text().catch(() => null);
-  if (mine !== asked) return;
-  progress = response?.ok && text ? JSON.parse(text) : null;
-  setText("progress-note", progress ? "" : (text ?? "The gateway did not answer."));
-  byId("progress-body").hidden = !progress;
-  if (progress) showProgress();
+  const fetchAndShow = async () => {
+    const answer = await ask(`progress?${new URLSearchParams({ zone: timeZone() })}`);
+    const removed = state.wearer ? await ask("wearers/removed") : [];
+    if (mine !== asked) return;
+    progress = answer;
+    const theirs = removed.filter(({ alike }) => alike.includes(state.wearer));
+    byId("uncounted-list").replaceChildren(...theirs.map((one) => removedRow(one, { id: state.wearer, name: state.wearer_name })));
+    byId("uncounted").hidden = !theirs.length;
+    showFailure("");
+    showProgress();
+  };
+  attempt(fetchAndShow, (why) => mine === asked && showFailure(why));
+}
+
+function showFailure(why) {
+  setText("progress-note", why);
+  byId("progress-body").hidden = Boolean(why);
 }
 
 const dayOf = (week) => new Date(`${week.monday}T00:00`);
@@ -57,30 +69,34 @@ function showProgress() {
   const undated = progress.weeks.find((week) => !week.week);
   const current = dated.find((week) => +dayOf(week) === +thisMonday());
   const others = dated.filter((week) => week !== current).reverse();
-  setChildren("week-goals", goals(current ?? NO_HIKE, " minutes"));
-  setText("week-totals", current ? `${hikes(current)}. ${totals(current)}` : "No hike yet.");
+  setChildren("week-goals", goals(current ?? NO_HIKE, doesIntervals(dated), " minutes"));
+  setText("week-totals", current ? `${hikeCount(current.hikes)}\n${totals(current)}` : "No hike yet.");
   setChildren("trends", [peakTrend(dated), fitnessTrend(dated)]);
   setChildren("week-list", others.slice(0, weeksShown).map(weekRow));
   byId("past").hidden = !others.length;
   byId("earlier-weeks").hidden = others.length <= weeksShown;
   byId("undated").hidden = !undated;
   if (undated) {
-    const title = element("b", "", `${hikes(undated)}, ${number(undated.fast_min)} fast minutes`);
+    const title = element("b", "", [hikeCount(undated.hikes), undated.fast_min && `${wholeMinutes(undated.fast_min)} fast minutes`].filter(Boolean).join(", "));
     setChildren("undated-totals", [title, element("p", "", totals(undated))]);
   }
 }
 
-const hikes = (week) => (week.hikes === 1 ? "1 hike" : `${week.hikes} hikes`);
-// Rounded down, so that a goal is not met early.
-const wholeMinutes = (minutes) => (minutes == null ? null : Math.floor(minutes));
+function doesIntervals(weeks) {
+  const isRecent = (week) => thisMonday() - dayOf(week) <= INTERVALS_LAPSE_MS;
+  return progress.has_own_fast_target || weeks.some((week) => isRecent(week) && (week.fast_min || week.walking_peak_ml_kg_min));
+}
 
 const range = (week) => `${number(week.fitness_low)}–${number(week.fitness_high)}`;
 
 function totals(week) {
-  const minutes = `${number(wholeMinutes(week.moderate_min))} min moderate, ${number(wholeMinutes(week.vigorous_min))} vigorous`;
-  const rest = [`${number(week.kcal)} kcal`, distance(week.distance_m), `${height(week.ascent_m)} up`];
-  const fitness = week.fitness_ml_kg_min == null ? "" : `\nFitness ${number(week.fitness_ml_kg_min)}, likely ${range(week)}`;
-  return `${minutes}\n${rest.join(" · ")}${fitness}`;
+  const [somewhat, hard] = [week.somewhat_hard_min, week.hard_min].map(wholeMinutes);
+  const lines = [
+    hard != null && `Effort: ${facts(`${somewhat} min somewhat hard`, `${hard} hard or maximal`)}`,
+    facts(`${number(week.kcal)} kcal`, distance(week.distance_m), `${height(week.ascent_m)} up`),
+    week.fitness_ml_kg_min != null && `Fitness ${number(week.fitness_ml_kg_min)}, likely ${range(week)}`,
+  ];
+  return lines.filter(Boolean).join("\n");
 }
 
 function goal(name, minutes, target) {
@@ -91,15 +107,15 @@ function goal(name, minutes, target) {
   return element("div", whole >= target ? "goal met" : "goal", element("span", "", `${name} `), figure, bar);
 }
 
-const goals = (week, unit = "") => [
-  goal(`Fast${unit}`, week.fast_min, progress.fast_target_min),
+const goals = (week, hasFast, unit = "") => [
   goal(`Active${unit}`, week.who_min, progress.who_target_min),
+  ...(hasFast ? [goal(`Fast${unit}`, week.fast_min, progress.fast_target_min)] : []),
 ];
 
 function weekRow(week) {
   const title = element("b", "", `Week of ${dayText(week)}`);
-  const head = element("div", "head", title, element("small", "", hikes(week)));
-  return element("li", "", head, element("div", "goals", ...goals(week)), element("p", "", totals(week)));
+  const head = element("div", "head", title, element("small", "", hikeCount(week.hikes)));
+  return element("li", "", head, element("div", "goals", ...goals(week, week.fast_min > 0)), element("p", "", totals(week)));
 }
 
 const having = (weeks, field) => weeks.filter((week) => week[field] != null).slice(-TREND_WEEKS);
@@ -134,12 +150,6 @@ function line(points, leastSpan) {
     (100 * (time - times[0])) / (times.at(-1) - times[0]),
     50 - (100 * (value - (least + most) / 2)) / span,
   ]);
-  const drawn = (tag, attributes) => {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const entry of Object.entries(attributes)) made.setAttribute(...entry);
-    return made;
-  };
-  const chart = drawn("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
-  chart.append(drawn("path", { d: `M${places.join("L")}` }), drawn("path", { d: `M${places.join("h0M")}h0` }));
-  return chart;
+  const paths = [`M${places.join("L")}`, `M${places.join("h0M")}h0`].map((d) => svgElement("path", { d }));
+  return svgElement("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true }, ...paths);
 }

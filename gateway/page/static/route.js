@@ -3,10 +3,10 @@
 import { byId, element, setChildren, setText } from "./dom.js";
 import { UNKNOWN, distance, duration, fromMetric, height, number, timeOfDay, toMetric, unitName } from "./format.js";
 import { act } from "./link.js";
+import { profileScales } from "./route-profile.js";
 import { lateness, sunsetOf } from "./route-sounds.js";
 import { dayTitle, tour } from "./tour.js";
 
-const LEAST_SPAN_M = 100; // or a level walk would look like mountains
 const STEP_S = 300; // times are shown no finer, so that they seldom change
 const STATES = { off: "Off the route", unsure: "Place not known", done: "Arrived" };
 const HINTS = {
@@ -87,9 +87,7 @@ function linesOf(left, profile) {
 
 function drawProfile(profile, { along_m: alongM, is_backwards: isBackwards }) {
   const heights = profile.map(([, altitude]) => altitude).filter((altitude) => altitude != null);
-  const [low, high] = heights.length ? [Math.min(...heights), Math.max(...heights)] : [0, 0];
-  const x = (metres) => (100 * metres) / profile.at(-1)[0];
-  const y = (metres) => 85 - (75 * ((metres ?? low) - low)) / Math.max(high - low, LEAST_SPAN_M);
+  const { x, y } = profileScales(profile.at(-1)[0], heights, 10, 85);
   const area = (points) => `M${x(points[0][0])},100L${points.map(([at, up]) => `${x(at)},${y(up)}`).join("L")}V100Z`;
   byId("route-ground").setAttribute("d", area(profile));
   byId("route-mark").hidden = alongM == null;

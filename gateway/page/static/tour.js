@@ -1,7 +1,8 @@
 // The tour that the gateway keeps: choosing its day, the time to be down by, and removing it.
 
-import { button, byId, element, setText, toast } from "./dom.js";
+import { button, byId, element, setText } from "./dom.js";
 import { distance, facts, height, timeOfDay } from "./format.js";
+import { Setting } from "./forms.js";
 import { AS_A_JOB, follow } from "./jobs.js";
 import { NoAnswer, Refusal, act, asSentence, ask, attempt, request } from "./link.js";
 import { preferences } from "./preferences.js";
@@ -10,6 +11,8 @@ import { UPLOAD } from "./tables.js";
 
 const UPLOAD_MS = 300000;
 
+const backByForm = new Setting(byId("back-by-form"), setBackBy);
+
 export let tour = null; // its days, and the profile of the one that is followed
 let status = null; // the latest event's `route`
 let gatewayS = null; // the gateway's time
@@ -17,7 +20,8 @@ let asked; // for which ids `tour` was fetched
 let drawn;
 
 export const tourPart = { id: "hikes", setUp, hear, show };
-export const dayTitle = ({ name }, index, days) => (days.length > 1 ? [`Day ${index + 1}`, name].filter(Boolean).join(": ") : (name ?? "The route"));
+export const dayTitle = ({ name }, index, days, unnamed = "The route") =>
+  days.length > 1 ? [`Day ${index + 1}`, name].filter(Boolean).join(": ") : (name ?? unnamed);
 
 // `body` is a route's file; with none, the day is of the stored tour.
 export async function followDay(day, body) {
@@ -33,12 +37,13 @@ export async function followDay(day, body) {
 
 function setUp() {
   byId("tour-remove").onclick = () => confirm("Remove this tour from the gateway? Your hikes stay.") && act("tour/remove", { tour: status.tour });
-  byId("back-by-form").onsubmit = async (event) => {
-    event.preventDefault();
-    const unix_s = nextTime(byId("back-by").value);
-    sounds.offer();
-    if (await act("tour/back_by", { id: status.id, unix_s })) toast(unix_s ? `Down by ${timeOfDay(1000 * unix_s)}.` : "Sunset is the limit again.");
-  };
+}
+
+async function setBackBy() {
+  const unix_s = nextTime(byId("back-by").value);
+  sounds.offer();
+  await ask("tour/back_by", { id: status.id, unix_s });
+  return unix_s ? `Down by ${timeOfDay(1000 * unix_s)}.` : "Sunset is the limit again.";
 }
 
 // The next moment at which this phone's clock shows that time.
@@ -72,7 +77,7 @@ function show() {
   drawn = now;
   byId("tour-days").replaceChildren(...tour.days.map(dayRow));
   byId("back-by-form").hidden = byId("back-by-hint").hidden = !status.is_followed;
-  byId("back-by").value = backBy ? new Date(1000 * backBy).toTimeString().slice(0, 5) : "";
+  backByForm.show({ time: backBy ? new Date(1000 * backBy).toTimeString().slice(0, 5) : "" }, status.id);
 }
 
 function dayRow(day, index, days) {

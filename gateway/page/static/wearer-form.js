@@ -2,69 +2,81 @@
 
 import { byId, setText } from "./dom.js";
 import { unitName } from "./format.js";
-import { finishSheet, openSheet, typedNumber } from "./forms.js";
+import { Sheet, typedNumber } from "./forms.js";
 import { Refusal, ask, askEnding } from "./link.js";
-import { shown, stored } from "./settings.js";
+import { offerRemovedHikes } from "./removed-wearers.js";
+import { feetAndInches, shown, stored } from "./settings.js";
 
 const MOST_PROFILE_BYTES = 50000;
-const WORDS = ["name", "sex", "placement"];
 const FIGURES = ["mass_kg", "height_cm", "age", "resting_hr_bpm", "max_hr_bpm", "vo2max_ml_kg_min"];
+const NOBODY = { name: "", sex: "", placement: "waist", ignore_pulse: false };
 
-const form = byId("wearer-form");
-const inputs = form.elements;
+const sheet = new Sheet(byId("wearer-form"), save);
+const { inputs } = sheet;
 let person; // null until they are added
-let before; // the form as it was opened
 let currentState;
 
 // The hike that a change to this person would end, as of now.
 const ownHike = () => (currentState().wearer === person?.id ? currentState().session : null);
 const askFor = (session, path, body) => (currentState().wearer === person?.id ? askEnding(session, path, body) : ask(path, body));
+const isInFeet = () => unitName("stature") === "in";
 
 export function setUpWearerForm(getState) {
   currentState = getState;
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    finishSheet(form, save);
-  };
+  document.querySelector("main").append(byId("wearer-sheet")); // out of its tab, since Hikes opens it too
   byId("wearer-remove").onclick = () => {
     const session = ownHike();
-    const lost = "Their profile, their walking peak and what was learnt of their pulse are deleted for good.";
-    const question = `Remove ${person.name}? ${lost} Their hikes stay, under Everyone.${session ? " The one under way ends." : ""}`;
-    if (confirm(question)) finishSheet(form, () => askFor(session, "wearers/remove", { id: person.id }));
+    const lost = "Their profile, their walking peak and what was learnt of their pulse are deleted.";
+    const kept = `Their hikes stay, and can be given to another wearer.${session ? " The one under way ends." : ""}`;
+    if (confirm(`Remove ${person.name}? ${lost} ${kept}`)) sheet.run(() => askFor(session, "wearers/remove", { id: person.id }));
   };
 }
 
 export function editWearer(chosen) {
   person = chosen;
+  byId("feet").hidden = !isInFeet();
+  inputs.height_cm.required = !isInFeet(); // 6 ft needs no inches
+  showPerson();
+  sheet.open(valuesOf(person ?? NOBODY), person?.id);
+}
+
+// An open sheet follows what another phone changes.
+export function followWearers(people) {
+  const own = sheet.isOpen && people.find(({ id }) => id === person?.id);
+  if (!own) return;
+  person = own;
+  showPerson();
+  sheet.show(valuesOf(person), person.id);
+}
+
+function showPerson() {
   setText("wearer-heading", person ? `Edit ${person.name}` : "New wearer");
-  byId("feet").hidden = unitName("stature") !== "in";
-  inputs.height_cm.required = byId("feet").hidden; // 6 ft needs no inches
   byId("has-profile").hidden = !person?.has_profile;
   byId("wearer-remove").hidden = !person || person.id === "default";
-  openSheet(form);
-  if (person) fill();
-  before = person ? typed() : {};
 }
 
-function fill() {
-  inputs.activity_rating.value = person.activity_rating ?? "";
-  inputs.ignore_pulse.checked = person.ignore_pulse;
-  for (const field of WORDS) inputs[field].value = person[field];
-  for (const field of FIGURES) inputs[field].value = shown(field, person[field]);
-  if (!byId("feet").hidden) {
-    const inches = Math.round(inputs.height_cm.value);
-    [inputs.feet.value, inputs.height_cm.value] = [Math.floor(inches / 12), inches % 12];
-  }
+function valuesOf({ name, sex, placement, ignore_pulse, activity_rating, ...figures }) {
+  const values = { name, sex, placement, ignore_pulse, activity_rating: String(activity_rating ?? ""), feet: "", keep_profile: true };
+  for (const field of FIGURES) values[field] = shown(field, figures[field]);
+  if (isInFeet() && values.height_cm) [values.feet, values.height_cm] = feetAndInches(values.height_cm);
+  return values;
 }
 
-function typed() {
-  const fields = Object.fromEntries(WORDS.map((field) => [field, inputs[field].value]));
-  fields.activity_rating = typedNumber(inputs.activity_rating);
-  fields.ignore_pulse = inputs.ignore_pulse.checked;
-  for (const field of FIGURES) {
-    const value = typedNumber(inputs[field]);
-    const more = field === "height_cm" ? 12 * typedNumber(inputs.feet) : 0;
-    fields[field] = value == null && !more ? null : stored(field, value + more);
+// "5.11" feet may mean 5 ft 11 in, and "5.5" either 5 ft 5 in or 5 ft 6 in, so neither is guessed.
+function typedHeight() {
+  const [feet, rest] = [inputs.feet.value.trim(), typedNumber(inputs.height_cm)];
+  if (!feet) return rest;
+  if (!/^\d+$/.test(feet)) throw new Refusal("Type whole feet, like 5, and the inches in their own field.", "feet");
+  if (rest >= 12) throw new Refusal("With feet, the inches must be under 12.", "height_cm");
+  return 12 * feet + (rest ?? 0);
+}
+
+function fieldsOf({ feet, keep_profile: _, ...fields }) {
+  if (feet !== undefined) fields.height_cm = inputs.height_cm.value;
+  if ("activity_rating" in fields) fields.activity_rating = typedNumber(inputs.activity_rating);
+  for (const field of FIGURES.filter((name) => name in fields)) {
+    const value = field === "height_cm" ? typedHeight() : typedNumber(inputs[field]);
+    fields[field] = value == null ? null : stored(field, value);
   }
   return fields;
 }
@@ -77,13 +89,11 @@ async function base64Of(file) {
   return btoa(String.fromCharCode(...new Uint8Array(bytes)));
 }
 
-async function save() {
-  // Only what was changed, or a trip through pounds would alter the weight.
-  const now = typed();
-  const fields = Object.fromEntries(Object.entries(now).filter(([field, value]) => value !== before[field]));
+async function save(edits) {
+  const fields = fieldsOf(edits);
   const [file] = inputs.profile.files;
   const profile = file || !inputs.keep_profile.checked ? { base64: file ? await base64Of(file) : null } : {};
-  if (!person) return ask("wearers/add", { fields, ...profile });
+  if (!person) return void offerRemovedHikes(await ask("wearers/add", { fields, ...profile }));
   const body = { id: person.id, fields, ...profile };
   if (!("base64" in profile) && Object.keys(fields).every((field) => field === "name")) return ask("wearers/edit", body);
   const session = ownHike();

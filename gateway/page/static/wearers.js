@@ -3,10 +3,11 @@
 import { button, byId, element, setText } from "./dom.js";
 import { facts } from "./format.js";
 import { ask, askEnding, attempt } from "./link.js";
-import { shown, withUnit } from "./settings.js";
 import { loadPulseLine } from "./pulse-line.js";
+import { removedRow } from "./removed-wearers.js";
+import { inWords } from "./settings.js";
 import { setStrapWearer } from "./strap.js";
-import { editWearer, setUpWearerForm } from "./wearer-form.js";
+import { editWearer, followWearers, setUpWearerForm } from "./wearer-form.js";
 
 let state;
 let latest = 0;
@@ -32,18 +33,23 @@ function list() {
   if (!state.wearer) return;
   attempt(async () => {
     const mine = ++latest;
-    const people = await ask("wearers");
+    const [people, removed] = [await ask("wearers"), await ask("wearers/removed")];
     if (mine !== latest) return;
     byId("wearer-list").replaceChildren(...people.map(wearerRow));
-    if (!people.length) return;
-    setStrapWearer(people.find(({ id }) => id === state.wearer));
+    followWearers(people);
+    const chosen = people.find(({ id }) => id === state.wearer);
+    byId("fitness-card").hidden = !chosen;
+    byId("removed").hidden = !chosen || !removed.length;
+    if (!chosen) return;
+    byId("removed-list").replaceChildren(...removed.map((one) => removedRow(one, chosen)));
+    setStrapWearer(chosen);
     await loadPulseLine(state.wearer);
   }, () => {}); // the notice of a lost link says enough
 }
 
 function wearerRow(person) {
   const { id, name } = person;
-  const body = ["mass_kg", "height_cm"].map((field) => withUnit(field, shown(field, person[field])));
+  const body = ["mass_kg", "height_cm"].map((field) => inWords(field, person[field]));
   const words = element("p", "", facts(...body));
   const choice = id === state.wearer ? element("b", "good", state.is_view ? "Chosen" : "Wearing") : button("Choose", `Choose ${name}`, () => choose(person));
   const edit = button("Edit", `Edit ${name}`, () => editWearer(person));

@@ -1,5 +1,6 @@
 """Shows and changes wearers for the page, with their straps, profiles and pulse lines."""
 
+import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,7 +17,9 @@ from dsp.profile import Profile
 from dsp.wearer import Wearer
 from gateway.history.fitness import PulseHikes
 from gateway.history.profiles import Profiles
+from gateway.history.removed import RemovedWearer, removed_wearers
 from gateway.history.words import NO_FITNESS, day_text
+from gateway.log.read.reader import LogReader
 from gateway.page.port import PulseLineView, StrapInRange
 from gateway.wearers.person import Person
 from gateway.wearers.store import Wearers
@@ -85,6 +88,13 @@ class WearerActions:
 
     async def remove(self, wearer_id: str) -> None:
         await self._current.remove_wearer(wearer_id)
+
+    async def removed(self) -> Sequence[RemovedWearer]:
+        def read() -> Sequence[RemovedWearer]:
+            with LogReader(self._store.data_dir) as reader:
+                return removed_wearers(reader)
+
+        return await asyncio.to_thread(read)
 
     async def set_profile(self, wearer_id: str, data: bytes | None) -> None:
         await self._change(partial(self._store.set_profile, wearer_id, data))

@@ -44,6 +44,8 @@ def test_a_week_adds_up_its_wearers_hikes(tmp_path):
             "walking_peak_ml_kg_min": 20.5,
             **fitness,
             "monday": "2026-12-21",
+            "somewhat_hard_min": None,
+            "hard_min": None,
         }
     ]
 
@@ -100,7 +102,7 @@ def test_the_command_gives_the_chosen_wearer_or_the_named_one(tmp_path, capsys):
     assert printed().out.splitlines() == [
         "week      hikes  fast min  moderate  vigorous  WHO min    kcal  distance m  ascent m"
         "  peak  fitness   low  high",
-        "2026-W52      1       1.5         1         1        3      12         160        24"
+        "2026-W52      1         1         1         1        3      12         160        24"
         "     -        -     -     -",
     ]
     assert json.loads(printed("--wearer=default", "--format=jsonl").out)["week"] is None

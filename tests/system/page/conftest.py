@@ -9,6 +9,7 @@ import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from urllib.parse import urlsplit
 
 import aiohttp
@@ -151,7 +152,7 @@ async def phone(phones):
 
 @pytest.fixture
 async def phones():
-    """Makes phones. Each says yes to every question, and keeps them in `questions`.
+    """Makes phones. Each keeps its `questions`, and says yes to them while it `agrees`.
 
     Every test also fails on a script's error, or on a request to any host but the page's own.
     """
@@ -169,14 +170,18 @@ async def phones():
         if "Content Security Policy" in message.text:
             strays.append(message.text)
 
+    def on_dialog(page, dialog):
+        page.questions.append(dialog.message)
+        return dialog.accept() if page.agrees else dialog.dismiss()
+
     async def new_phone(url=None, **settings):
         page = await browser.new_page(**PHONE | settings)
-        page.questions = []
+        page.questions, page.agrees = [], True
         page.set_default_timeout(DEADLINE_S * 1000)
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", on_request)
         page.on("console", on_console)
-        page.on("dialog", lambda dialog: page.questions.append(dialog.message) or dialog.accept())
+        page.on("dialog", partial(on_dialog, page))
         if url:
             await page.goto(url)
         return page

@@ -24,8 +24,15 @@ async def test_three_in_a_row_arrive_and_errors_stay_in_the_sheet(trail, phones,
     progress = phone.locator("#hike-downloads")
     await open_tab(phone, "Hikes")
     await phone.locator("#hike-list button").tap()
+    held, files = [], phone.locator("#hike-files")
+    await phone.route("**/html?*", lambda route: held.append(route), times=1)
+    place = await files.bounding_box()
     for name in ("Report", "FIT", "GPX"):
         await phone.get_by_role("link", name=name).tap()
+    # Those behind the first take none of the browser's connections.
+    await expect(progress.get_by_text("waiting for its turn")).to_have_count(2)
+    assert await files.bounding_box() == place
+    await (await eventually(lambda: held))[0].continue_()
     await expect(progress.get_by_role("link", name="Save again")).to_have_count(3)
     await eventually(lambda: len(arrived) == 3)
     assert {file.suggested_filename.rpartition(".")[2] for file in arrived} == {

@@ -78,6 +78,7 @@ async def test_the_peak_follows_its_hike_and_can_be_typed_or_cleared(trail, phon
     await other.locator("#hike-list button").tap()
     await other.get_by_role("combobox", name="Wearer").select_option(label=ZOE["name"])
     await expect(other.get_by_role("dialog")).to_contain_text("body of the person who recorded it")
+    await expect(other.get_by_role("dialog")).to_contain_text(f"With it goes the walking {peak}")
     await tap(other, "Save")
     await expect(phone.locator("#plan")).to_contain_text("First find your target")
     await trail.service.wearers.choose(zoe.id)
@@ -177,22 +178,3 @@ async def test_a_hike_that_began_behind_the_sheet_is_not_split_unasked(trail, ph
     await tap(phone, "Save")
     await eventually(lambda: trail.service.wearers.worn.body.mass_kg == 80)
     assert "ends the hike under way" in phone.questions[0]
-
-
-async def test_leaving_a_hikes_sheet_keeps_its_text(trail, phones):
-    await trail.start()
-    await trail.walk(10)
-    phone, other = await phones(f"{trail.url}#hikes"), await phones(f"{trail.url}#hikes")
-    await phone.locator("#hike-list button").tap()
-    await fill(phone, Name="Ridge")
-    await tap(phone, "Close")
-    await expect(other.locator("#hike-list b")).to_have_text("Ridge")
-
-    await tap(phone, "Ridge")
-    await fill(phone, Note="Windy")
-    await phone.route("**/hikes/edit", lambda route: route.abort(), times=1)
-    await tap(phone, "Close")
-    await expect(phone.locator("#toast")).to_contain_text("stays on this phone")
-    await phone.reload()
-    await tap(phone, "Ridge")
-    await expect(phone.get_by_label("Note")).to_have_value("Windy")

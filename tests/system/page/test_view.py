@@ -17,7 +17,7 @@ from tests.gateway.importing.test_archives import phone
 from tests.gateway.log import made
 from tests.gateway.made_up import WEARER
 from tests.system.commands import Child, output_of, records_of
-from tests.system.page.looks import open_tab
+from tests.system.page.looks import fill, open_tab, tap
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}, "is_mobile": False}
 
@@ -74,14 +74,16 @@ async def test_twenty_imported_hikes_show_with_their_weeks_and_reports(view, pho
     assert len(records_of("sessions", data_dir)) == 19
 
 
-async def test_an_empty_folder_takes_a_wearer_and_then_files(view, phones, tmp_path):
-    (tmp_path / "data").mkdir()
-    page = await phones(view())
+async def test_a_new_laptop_takes_a_wearer_and_then_files(view, phones, tmp_path):
+    page = await phones(view(), **LAPTOP)
     await expect(page.locator("#hikes-note")).to_have_text("None yet.")
     await page.locator("#import-files").set_input_files(chosen(a_gpx=gpx()))
     await expect(page.locator("#import-note")).to_contain_text("Add a wearer first")
-    fields = {"name": "Anna", **asdict(WEARER)}
-    assert (await page.request.post(f"{page.url}api/wearers/add", data={"fields": fields})).ok
+    await tap(page, "Add yourself")
+    await fill(page, Name="Anna", Weight="70", Height="175", Age="40")
+    await page.get_by_label("Female").check()
+    await tap(page, "Save")
+    await expect(page.locator("#welcome")).to_be_hidden()
     await page.locator("#import-files").set_input_files(chosen(a_gpx=gpx(), b_fit=b"junk"))
     await expect(page.locator("#import-note")).to_have_text(
         "1 stored, 0 skipped, 0 left out, 1 refused."

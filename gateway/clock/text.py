@@ -2,7 +2,7 @@
 
 import math
 import time
-from datetime import datetime
+from datetime import datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 
 
@@ -17,9 +17,14 @@ def _utc_minute_text(unix_minute: int) -> str:
     return time.strftime("%Y-%m-%dT%H:%M", time.gmtime(60 * unix_minute))
 
 
-def local_text(utc: str) -> str:
+def zone_of(utc_offset_s: int | None) -> tzinfo | None:
+    """A hike's own zone. With no offset it is None, which stands for this machine's."""
+    return None if utc_offset_s is None else timezone(timedelta(seconds=utc_offset_s))
+
+
+def local_text(utc: str, utc_offset_s: int | None = None) -> str:
     """For example 2024-06-14 14:08."""
-    return f"{datetime.fromisoformat(utc).astimezone():%Y-%m-%d %H:%M}"
+    return f"{datetime.fromisoformat(utc).astimezone(zone_of(utc_offset_s)):%Y-%m-%d %H:%M}"
 
 
 def clock(time_s: int) -> str:

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
         history.refuse_if_under_way(session)
         if not arguments.yes:
             hike = reader.hike(session)
-            when = local_text(hike.start) if hike.start else "no date"
+            when = local_text(hike.start, hike.utc_offset_s) if hike.start else "no date"
             peak = found_peak(hike.summary["workouts"] or ())
             found = f"which found a walking peak of {peak:.1f}" if peak else None
             facts = filter(None, [hike.name, when, clock(hike.summary["elapsed_s"]), found])

@@ -9,7 +9,7 @@ from datetime import datetime
 
 from drivers.errors import InputError
 from gateway import overrides
-from gateway.clock.text import local_text, utc_text
+from gateway.clock.text import zone_of
 from gateway.commands import stored
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,6 @@ def run(arguments: argparse.Namespace) -> int:
     start = getattr(arguments, "start", None)
     if {arguments.name, arguments.note, arguments.wearer, start} == {None}:
         raise InputError("there is nothing to change; give --name, --note, --start or --wearer")
-    start_unix_s = None if start is None else _unix_s(start)
     data_dir = overrides.data_dir_from(arguments)
 
     from gateway.history.history import History
@@ -41,8 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     with LogReader(data_dir) as reader:
         session = reader.find(arguments.session)
         owner = wearer_id(data_dir, reader, arguments.wearer)
-        summary = reader.hike(session).summary
-    if start_unix_s is not None and not _is_meant(start_unix_s):
+        hike = reader.hike(session)
+    summary = hike.summary
+    start_unix_s = None if start is None else _unix_s(start, hike.utc_offset_s)
+    if start_unix_s is not None and not _is_meant(str(start), start_unix_s):
         log.info("Nothing was changed.")
         return 1
     History(data_dir).edit(HikeEdit(session, arguments.name, arguments.note, owner, start_unix_s))
@@ -52,21 +53,21 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _is_meant(start_unix_s: int) -> bool:
+def _is_meant(text: str, start_unix_s: int) -> bool:
     """A start in the future gets a question. A script cannot answer, so it is only warned."""
     if start_unix_s <= time.time() + _MOST_AHEAD_S:
         return True
-    start = local_text(utc_text(start_unix_s))
-    question = f"Is the date right? By this machine's clock, {start} is in the future."
+    question = f"Is the date right? By this machine's clock, {text.strip()} is in the future."
     if sys.stdin and sys.stdin.isatty():
         return bool(stored.agrees(question))
     log.warning("%s If not, give --start again.", question)
     return True
 
 
-def _unix_s(text: str) -> int:
+def _unix_s(text: str, utc_offset_s: int | None) -> int:
     """Local time, as `sessions` shows it, unless it names its offset."""
     with suppress(ValueError, OverflowError):
         if ":" in text:  # a date alone would be taken for midnight
-            return round(datetime.fromisoformat(text.strip().upper()).timestamp())
+            start = datetime.fromisoformat(text.strip().upper())
+            return round(start.replace(tzinfo=start.tzinfo or zone_of(utc_offset_s)).timestamp())
     raise InputError(f'--start {text!r:.40} is not a date and time; write it as "2026-06-14 08:30"')

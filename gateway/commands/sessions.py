@@ -71,7 +71,7 @@ def _figures(hike: StoredHike) -> tuple[str, ...]:
     started = summary["started"]
     return (
         summary["session"],
-        local_text(started) if started else "unknown",
+        local_text(started, hike.utc_offset_s) if started else "unknown",
         clock(summary["elapsed_s"]),
         _number(summary["kcal"], 0),
         _number(summary["steps"], 0),

@@ -3,7 +3,7 @@
 import uuid
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Any, BinaryIO
 
 from drivers.errors import InputError
@@ -38,6 +38,7 @@ def write_fit(
     out: BinaryIO,
     fixes: Iterable[Fix] = (),
     workouts: Sequence[WorkoutRecord] = (),
+    zone: tzinfo | None = None,
 ) -> None:
     if summary["started"] is None:
         raise InputError(
@@ -63,7 +64,7 @@ def write_fit(
         first_lap_index=0,
         num_laps=track.laps,
     )
-    offset = datetime.fromtimestamp(end_unix_s).astimezone().utcoffset()
+    offset = datetime.fromtimestamp(end_unix_s).astimezone(zone).utcoffset()
     file.add(
         "activity",
         timestamp=end_unix_s,

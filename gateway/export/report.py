@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 from itertools import groupby
 from operator import itemgetter
 from typing import TextIO
@@ -62,8 +62,13 @@ class Report:
         workouts: Sequence[WorkoutRecord] = (),
         changes: Sequence[Change] = (),
         no_fitness: str | None = None,
+        *,
         units: Units = METRIC,
+        zone: tzinfo | None = None,
+        doubt: str | None = None,
     ) -> None:
+        self._zone = zone  # of its times; None is this machine's
+        self._doubt = doubt  # why the hike may be wrong
         self._units = units
         self._no_fitness = no_fitness  # why
         self._packs = {c.after_s: c.values["pack_kg"] for c in changes if "pack_kg" in c.values}
@@ -89,7 +94,7 @@ class Report:
         digest.close(summary["elapsed_s"])
         title, when = "Hike report", "Date unknown"
         if summary["started"]:
-            started = datetime.fromisoformat(summary["started"]).astimezone()
+            started = datetime.fromisoformat(summary["started"]).astimezone(self._zone)
             day = f"{started.day} {started:%B %Y}"
             title = f"Hike of {day}"
             when = f"{f'{day},' if self._name else 'Started'} {started:%H:%M %Z}"
@@ -99,6 +104,7 @@ class Report:
             self._name or title,
             f"{when} · {_who(wearer, self._packs, units)} · {summary['session']}",
             section("Note", note(self._note)) if self._note else "",
+            paragraph(self._doubt) if self._doubt else "",
             _totals(summary, units),
             *map(paragraph, filter(None, (pulse_today_text(summary), self._no_fitness))),
             _how_hard(summary),

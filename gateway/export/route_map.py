@@ -18,7 +18,7 @@ MOST_FIXES = 1500
 _LEAST_SPAN_M = 100  # so that a wandering fix does not fill the map
 _WIDTH, _MARGIN = 400, 16
 _ROUND_LENGTHS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
-_LABELS = {**ZONE_LABELS, **{band: band.replace("_", " ").capitalize() for band in EFFORT_BANDS}}
+_LABELS = dict(ZONE_LABELS) | {band: band.replace("_", " ").capitalize() for band in EFFORT_BANDS}
 
 Place = tuple[float, float]
 

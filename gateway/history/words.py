@@ -6,6 +6,7 @@ from datetime import datetime
 from dsp.history.fitness import Lack
 from dsp.history.trend import LEAST_HIKES, LEAST_WEEKS, Trend
 from gateway.history.fitness import DAY_S
+from gateway.log.records import Doubt
 
 NO_FITNESS: Mapping[Lack, str] = {
     "ignored": "Fitness is not estimated, because your pulse is no guide to effort.",
@@ -15,6 +16,11 @@ NO_FITNESS: Mapping[Lack, str] = {
     "pulse well, such as a brisk climb.",
     "unsound": "Fitness is unknown, because the recorded pulse does not rise with the work, as "
     "when a watch is loose or cold; tighten it, or wear a strap.",
+}
+_NOT_COUNTED = "so it has no part in your pace or fitness."
+DOUBTS: Mapping[Doubt, str] = {
+    "drawn": f"This may be a route that was drawn and not walked, {_NOT_COUNTED}",
+    "noisy_heights": f"This hike's heights are too noisy to trust its ascent, {_NOT_COUNTED}",
 }
 _VERDICTS = {"higher": "higher", "lower": "lower", "no_change_seen": "no change that can be seen"}
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, TypedDict
 
 from dsp.reading import Minute, rounded
 from dsp.summary import intensity_s
+from gateway.clock.text import zone_of
 from gateway.history.peaks import found_peak
 from gateway.log.records import StoredHike, StoredSummary
 
@@ -72,7 +73,10 @@ class Progress:
         zone: tzinfo | None = None,
         fitness_at: Callable[[StoredHike], FitnessRange | None] = _as_the_hike_ended,
     ) -> list[Week]:
-        """Oldest first, and the undated last. With no `zone`, days are this machine's."""
+        """Oldest first, and the undated last.
+
+        A hike's days are those of its own zone, else of `zone`, else of this machine.
+        """
         by_monday: defaultdict[date | None, list[_Hike]] = defaultdict(list)
         for stored in reader.hikes(wearer_id):
             if not _is_idle(stored):
@@ -106,7 +110,7 @@ def _is_idle(hike: StoredHike) -> bool:
 def _monday(hike: StoredHike, zone: tzinfo | None) -> date | None:
     if hike.start is None:
         return None
-    day = datetime.fromisoformat(hike.start).astimezone(zone).date()
+    day = datetime.fromisoformat(hike.start).astimezone(zone_of(hike.utc_offset_s) or zone).date()
     return day - timedelta(days=day.weekday())
 
 

@@ -14,6 +14,7 @@ from aiohttp import web
 from drivers.errors import InputError
 from gateway.export.formats import FORMATS
 from gateway.history.peaks import found_peak
+from gateway.history.words import DOUBTS
 from gateway.jobs.job import Job
 from gateway.log.read.reader import LogReader
 from gateway.log.records import StoredHike
@@ -24,7 +25,7 @@ from gateway.page.routes.jobs import JobRoutes
 
 _LISTED = (
     *("session", "started", "elapsed_s", "kcal", "ascent_m", "mean_vo2_ml_kg_min"),
-    *("distance_m", "wearer", "utc_offset_s"),
+    *("distance_m", "wearer"),
 )
 _IDENTIFIER = re.compile(r"\w[\w.:-]{0,99}", re.ASCII)
 _FRAMED_REPORT = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
@@ -123,7 +124,9 @@ def _is_listed(hike: StoredHike) -> bool:
 
 
 def _row(hike: StoredHike) -> Body:
-    labels = {key: getattr(hike, key) for key in ("name", "note", "start", "has_route")}
+    keys = ("name", "note", "start", "has_route", "utc_offset_s")
+    labels = {key: getattr(hike, key) for key in keys}
+    labels["doubt"] = hike.doubt and DOUBTS[hike.doubt]
     labels["walking_peak_ml_kg_min"] = found_peak(hike.summary["workouts"] or ())
     if source := hike.file or hike.copied_from:
         labels["imported_from"] = source

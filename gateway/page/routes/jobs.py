@@ -27,10 +27,14 @@ WRITE_TIMEOUT_S = 60
 _PATIENCE_S = 1  # of a request that asks after a job, so that the page need not wait in between
 
 
-async def wearer_of_job(gateway: Gateway, wearers: WearerActions) -> dict[str, Any]:
-    """The one whom the page names now."""
+async def wearer_of_job(
+    gateway: Gateway, wearers: WearerActions, asked_id: str | None = None
+) -> dict[str, Any]:
+    """The one who was asked for, or else the one whom the page names now."""
     people = {person.id: person for person in wearers.all()}
-    wearer_id = (gateway.status().wearer or DEFAULT_ID) if people else None
+    if asked_id is not None and asked_id not in people:
+        raise InputError("There is no such wearer; reload the page.")
+    wearer_id = (asked_id or gateway.status().wearer or DEFAULT_ID) if people else None
     profile = await wearers.used_profile(wearer_id) if wearer_id else None
     return for_a_job.described(gateway.data_dir, people.get(DEFAULT_ID), wearer_id, profile)
 

@@ -64,15 +64,16 @@ class Uploads:
                 raise InputError(refused) from None
         return await self._answer(request, job)
 
-    async def _count_outdated(self, _: web.Request) -> web.Response:
-        """The chosen wearer's imported hikes that were computed for another body."""
-        wearer = await wearer_of_job(self._gateway, self._wearers)
+    async def _count_outdated(self, request: web.Request) -> web.Response:
+        """Those computed for another body than that of `wearer`, or else the chosen one."""
+        wearer = await wearer_of_job(self._gateway, self._wearers, request.query.get("wearer"))
         return web.json_response({"hikes": await asyncio.to_thread(_outdated_count, wearer)})
 
     async def _compute_again(self, request: web.Request) -> web.Response:
         self._refuse_if_busy()
         async with self._receiving:
-            job = Job(_JOB, {**await self._arguments(), "paths": [], "again": True})
+            arguments = await self._arguments(request.query.get("wearer"))
+            job = Job(_JOB, {**arguments, "paths": [], "again": True})
             self._latest = self._routes.jobs.start(job, takes_turn=False)
         return await self._answer(request, job)
 
@@ -80,11 +81,11 @@ class Uploads:
         if self._receiving.locked() or (self._latest and not self._latest.has_ended):
             raise web.HTTPConflict(text="Other files are being imported. Try again afterwards.")
 
-    async def _arguments(self) -> dict[str, Any]:
+    async def _arguments(self, wearer_id: str | None = None) -> dict[str, Any]:
         status = self._gateway.status()
         log = {"max_size_mb": status.max_size_mb, "rest_ends_hike_min": status.rest_ends_hike_min}
         return {
-            "wearer": await wearer_of_job(self._gateway, self._wearers),
+            "wearer": await wearer_of_job(self._gateway, self._wearers, wearer_id),
             "log": {key: value for key, value in log.items() if value is not None},
         }
 

@@ -16,9 +16,9 @@ let hike;
 let people;
 let underWay; // the session
 
-// In minutes east of UTC: that of the hike's own zone, or else this phone's at that moment.
-const offsetMin = ({ start, utc_offset_s }) => (utc_offset_s == null ? -new Date(start).getTimezoneOffset() : utc_offset_s / 60);
-const typedStart = (one) => new Date(Date.parse(one.start) + 60000 * offsetMin(one)).toISOString().slice(0, 16);
+// The start's field is in the hike's own zone, or else in this phone's.
+const offsetS = ({ start, utc_offset_s }) => utc_offset_s ?? -60 * new Date(start).getTimezoneOffset();
+const typedStart = (one) => new Date(Date.parse(one.start) + 1000 * offsetS(one)).toISOString().slice(0, 16);
 const msOfTyped = (typed) => (hike.utc_offset_s == null ? Date.parse(typed) : Date.parse(`${typed}Z`) - 1000 * hike.utc_offset_s);
 
 export const dateOf = ({ start, utc_offset_s }) => (start ? dateAndTime(start, utc_offset_s) : "Date unknown");
@@ -102,6 +102,7 @@ function show(stored) {
   setText("hike-heading", titleOf(hike));
   setText("hike-facts", totals(hike));
   setText("hike-origin", hike.imported_from ? `Imported from ${hike.imported_from}` : "");
+  setText("hike-doubt", hike.doubt ?? "");
   setText("hike-session", hike.session);
   setText("hike-zone", hike.utc_offset_s == null ? "" : "in the hike's own time zone");
   setText("hike-hint", hike.start ? "FIT is for Strava and Garmin Connect." : "FIT needs a date. Give this hike one below.");

@@ -16,7 +16,7 @@ const WORDS = {
   off: ["Switching off", "Your hikes are saved. Do not unplug yet: give the Pi half a minute to shut down."],
   unsure: [
     "No answer yet",
-    "The gateway may be shutting down already. Wait until the Pi's green light is out, or until this page returns.",
+    "The gateway may be shutting down already. Wait half a minute before you unplug, or until this page returns.",
   ],
   done: [
     "Safe to unplug once the light is out",

@@ -1,9 +1,10 @@
 // The sheet that adds, edits or removes one wearer.
 
+import { countOutdated, offerToComputeAgain } from "./compute-again.js";
 import { byId, setText } from "./dom.js";
 import { unitName } from "./format.js";
 import { Sheet, typedNumber } from "./forms.js";
-import { Refusal, ask, askEnding } from "./link.js";
+import { Refusal, ask, askEnding, attempt } from "./link.js";
 import { offerRemovedHikes } from "./removed-wearers.js";
 import { feetAndInches, shown, stored } from "./settings.js";
 
@@ -24,6 +25,7 @@ const isInFeet = () => unitName("stature") === "in";
 export function setUpWearerForm(getState) {
   currentState = getState;
   document.querySelector("main").append(byId("wearer-sheet")); // out of its tab, since Hikes opens it too
+  byId("compute-again").onclick = () => sheet.run(() => save(sheet.edits, true));
   byId("wearer-remove").onclick = () => {
     const session = ownHike();
     const lost = "Their profile, their walking peak and what was learnt of their pulse are deleted.";
@@ -38,6 +40,12 @@ export function editWearer(chosen) {
   inputs.height_cm.required = !isInFeet(); // 6 ft needs no inches
   showPerson();
   sheet.open(valuesOf(person ?? NOBODY), person?.id);
+  byId("compute-again").hidden = true;
+  const showOffer = async () => {
+    const count = await countOutdated(chosen);
+    if (chosen.id === person?.id) byId("compute-again").hidden = !count;
+  };
+  if (chosen) attempt(showOffer, () => {});
 }
 
 // An open sheet follows what another phone changes.
@@ -89,13 +97,19 @@ async function base64Of(file) {
   return btoa(String.fromCharCode(...new Uint8Array(bytes)));
 }
 
-async function save(edits) {
+// The offers that follow are not waited for, so that the sheet closes first.
+async function save(edits, computesAgain = false) {
   const fields = fieldsOf(edits);
   const [file] = inputs.profile.files;
   const profile = file || !inputs.keep_profile.checked ? { base64: file ? await base64Of(file) : null } : {};
   if (!person) return void offerRemovedHikes(await ask("wearers/add", { fields, ...profile }));
-  const body = { id: person.id, fields, ...profile };
-  if (!("base64" in profile) && Object.keys(fields).every((field) => field === "name")) return ask("wearers/edit", body);
+  const isNewBody = Object.keys(fields).some((field) => field !== "name");
+  const saved = await edit({ id: person.id, fields, ...profile }, isNewBody || "base64" in profile);
+  if (isNewBody || computesAgain) offerToComputeAgain(saved);
+}
+
+function edit(body, changesEstimate) {
+  if (!changesEstimate) return ask("wearers/edit", body);
   const session = ownHike();
   if (session && !confirm("This ends the hike under way, and starts a new one. Go on?")) throw new Refusal("Nothing was changed.");
   return askFor(session, "wearers/edit", body);

@@ -1,11 +1,13 @@
 import io
 import re
+from datetime import timedelta, timezone
 from html.parser import HTMLParser
 
 import pytest
 
 from gateway.export.report import Report
 from gateway.export.report_digest import MOST_GAPS, MOST_POINTS, Digest
+from gateway.export.units import UNITS
 from tests.gateway.made_up import WEARER, blank, climbing, summary_of
 
 
@@ -27,9 +29,9 @@ class Parsed(HTMLParser):
         return " ".join(self._words)
 
 
-def report(readings, **summary):
+def report(readings, told=(), **summary):
     out = io.StringIO()
-    Report().write(summary_of(readings) | summary, iter(readings), WEARER, out)
+    Report(**dict(told)).write(summary_of(readings) | summary, iter(readings), WEARER, out)
     return out.getvalue()
 
 
@@ -44,6 +46,20 @@ def test_it_gives_the_totals():
         assert figure in text
     assert "June 2026" in text
     assert "No gap lasted 5 seconds or more." in text
+
+
+def test_it_can_be_in_imperial_units_and_the_hikes_own_zone():
+    told = {"units": UNITS["imperial"], "zone": timezone(timedelta(hours=12)), "doubt": "Drawn?"}
+    readings = [climbing(s, speed_m_s=1.34112, distance_m=1.34112 * s) for s in range(1, 601)]
+
+    text = Parsed(report(readings, told, mean_speed_m_s=1.34112)).text
+
+    # 3 mph for ten minutes; 120 m is 393.7 ft, 70 kg 154.3 lb, and 175 cm 68.9 in.
+    for words in ("0.50 mi on foot", "3.0 mph", "20:00 min/mi", "Ascent 394 ft", "Altitude, ft"):
+        assert words in text
+    assert "20:30 UTC+12:00 · female, 40 years, 154.3 lb, 5 ft 8.9 in" in text
+    assert "Drawn?" in text
+    assert not re.search(r"\d (m|km|kg|cm)\b|km/h", text)
 
 
 def test_it_gives_the_time_in_each_zone():

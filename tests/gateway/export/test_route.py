@@ -6,6 +6,7 @@ from dsp.samples import Block, Channel
 from gateway.export.report import ZONE_COLOURS
 from gateway.export.route import FixSieve
 from gateway.export.route_map import MOST_FIXES, RouteMap
+from gateway.export.units import UNITS
 from tests.gateway.made_up import climbing
 
 
@@ -34,3 +35,14 @@ def test_a_long_route_over_the_180th_meridian_is_thinned_and_stays_a_line():
     xs = [float(place.split(",")[0]) for _, line in paths for place in line.split()]
     assert xs == sorted(xs) and len(xs) < MOST_FIXES
     assert "h82.7v-5" in figure and ">1 km<" in figure  # 368 units are 0.04 degrees, or 4.45 km
+
+
+def test_a_route_is_coloured_by_effort_and_scaled_in_feet():
+    route, times_s = RouteMap(UNITS["imperial"]), np.arange(1, 801)
+    route.add_samples(blocks(times_s, 0, times_s * 1e-5))
+    for second in range(1, 802):
+        route.add(climbing(second, effort_pct=36 if second <= 400 else 64))
+    figure = route.figure({"easy": 5, "hard": 1})
+
+    assert re.findall(r'<path class="(c\d|idle)"', figure) == ["c5", "c1"]
+    assert ">500 ft<" in figure and "times rest" not in figure

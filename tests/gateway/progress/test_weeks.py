@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -9,6 +10,7 @@ from gateway.cli import main
 from gateway.log.read.reader import LogReader
 from gateway.progress.weeks import Progress
 from gateway.wearers.file import write_wearers
+from tests.gateway.made_up import WEARER
 from tests.gateway.progress.stored import guided_walk, hike, intervals, store
 
 MONDAY = "2026-12-21T12:00Z"
@@ -107,3 +109,15 @@ def test_the_command_gives_the_chosen_wearer_or_the_named_one(tmp_path, capsys):
     ]
     assert json.loads(printed("--wearer=default", "--format=jsonl").out)["week"] is None
     assert "no wearer" in printed("--wearer=third", status=2).err
+
+
+def test_the_command_rounds_minutes_down_and_names_hikes_that_are_not_counted(tmp_path, capsys):
+    write_wearers(tmp_path, "anna", {"anna": {"name": "Anna", **asdict(WEARER)}})
+    own = hike(2, MONDAY, workouts=[intervals(3594)], wearer_id="anna")
+    store(tmp_path, hike(1, MONDAY, wearer_id="removed"), own)
+
+    assert main(["progress", f"--data-dir={tmp_path}"]) == 0
+
+    out, err = capsys.readouterr()
+    assert out.splitlines()[1].split()[:3] == ["2026-W52", "1", "59"]
+    assert "Not counted: 1 of the hikes" in err

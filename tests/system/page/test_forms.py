@@ -1,9 +1,11 @@
 """A form shows what is in force, and saves whole or not at all."""
 
 import json
+import re
 
 from playwright.async_api import expect
 
+from tests.gateway.importing.files import gpx
 from tests.gateway.progress.stored import guided_walk, hike, store
 from tests.system.page.looks import downloaded_text, fill, open_tab, tap
 from tests.system.test_wearers import ZOE
@@ -154,3 +156,47 @@ async def test_a_wearer_who_is_added_again_is_offered_their_hikes(trail, phones)
         f"{trail.url}api/hikes/move-all", data={"from": "removed", "to": "default"}
     )
     assert "already been moved" in await again.text()
+
+
+async def test_an_imported_hike_keeps_its_zone_and_follows_a_corrected_weight(trail, phones):
+    def stored():
+        with trail.rig.log() as log:
+            [hike] = log.hikes(zoe.id)
+            return hike, log.body(hike.summary["session"]).mass_kg
+
+    await with_stored(trail)
+    wearers = trail.service.wearers
+    zoe = await wearers.add(ZOE)
+    await wearers.choose(zoe.id)
+    phone = await phones(f"{trail.url}#hikes", timezone_id="UTC")
+    # Monday 09:00 in New Zealand, while it is Sunday for the phone.
+    file = {"name": "a.gpx", "mimeType": "", "buffer": gpx().replace(b"Z<", b"+12:00<")}
+    await phone.locator("#import-files").set_input_files(file)
+    await expect(phone.locator("#import-note")).to_contain_text("1 stored")
+    await phone.reload()  # the service would notice the hike, but its time stands still
+    await tap(phone, re.compile(r"May 6, 2024, 9:00"))
+    await expect(phone.get_by_label("Started")).to_have_value("2024-05-06T09:00")
+    await fill(phone, Started="2024-05-06T08:00")
+    await tap(phone, "Save")
+    await expect(phone.locator("#hike-sheet")).to_be_hidden()
+    await open_tab(phone, "Progress")
+    await expect(phone.locator("#week-list")).to_contain_text("Week of 6 May 2024")
+    before, _ = stored()
+    assert before.start == "2024-05-05T20:00:00Z"
+
+    await wearers.choose("default")
+    await open_tab(phone, "Setup")
+    await tap(phone, f"Edit {zoe.name}")
+    await fill(phone, Weight="85")
+    phone.agrees = False
+    async with phone.expect_event("dialog"):
+        await tap(phone, "Save")
+    assert phone.questions[0].startswith(f"Compute 1 hike that {zoe.name} imported again")
+    assert stored() == (before, zoe.body.mass_kg)
+    phone.agrees = True
+    await tap(phone, f"Edit {zoe.name}")
+    await tap(phone, "Compute imported hikes again")
+    await expect(phone.locator("#again-note")).to_have_text(f"1 hike of {zoe.name} computed again.")
+    after, mass_kg = stored()
+    assert (after.start, mass_kg) == (before.start, 85)
+    assert after.summary["kcal"] > before.summary["kcal"]

@@ -20,6 +20,7 @@ NAMES = (
     "scaling",
     "history",
     "importing",
+    "archive",
     "crowd",
     "long_hike",
     "plan",

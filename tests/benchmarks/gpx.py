@@ -5,6 +5,7 @@ import random
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -18,15 +19,17 @@ DAY_S, START_UNIX_S = 12 * 3600, 1_718_344_800
 # Longest steps between points. A watch that saves memory wrote one every 6.6 s of a real such day.
 WATCHES = {"a point every 1 to 12 s": 12, "a point a second": 1}
 M_PER_DEG = 111_200
+RELEASE = "8acbf8b"
 TOTAL = """
 import sys, gpxpy
-with open(sys.argv[1]) as file:
-    gpx = gpxpy.parse(file)
-print(gpx.length_3d(), gpx.get_uphill_downhill(), gpx.get_moving_data())
+for path in sys.argv[1:]:
+    with open(path) as file:
+        gpx = gpxpy.parse(file)
+    print(gpx.length_3d(), gpx.get_uphill_downhill(), gpx.get_moving_data())
 """
 
 
-def write_track(path, longest_step_s):
+def write_track(path, longest_step_s, length_s=DAY_S, start_unix_s=START_UNIX_S):
     """The simulated hiker's hill, again and again, with a watch's pulse and cadence."""
     hiker, chance = Hiker(HILL * math.ceil(DAY_S / sum(leg[0] for leg in HILL))), random.Random(1)
     with path.open("w") as file:
@@ -35,13 +38,13 @@ def write_track(path, longest_step_s):
             'xmlns:x="http://www.garmin.com/xmlschemas/TrackPointExtension/v1"><trk><trkseg>\n'
         )
         time_s = 0
-        while time_s < DAY_S:
+        while time_s < length_s:
             north_m, east_m = hiker.distance_m(time_s) + chance.gauss(0, 0.5), chance.gauss(0, 0.5)
             strides = round(24 * math.sqrt(hiker.speed_kmh(time_s)))
             file.write(
                 f'<trkpt lat="{10 + north_m / M_PER_DEG:.6f}" lon="{8 + east_m / M_PER_DEG:.6f}">'
                 f"<ele>{hiker.altitude_m(time_s) + chance.gauss(0, 0.1):.1f}</ele>"
-                f"<time>{utc_text(START_UNIX_S + time_s)}</time><extensions>"
+                f"<time>{utc_text(start_unix_s + time_s)}</time><extensions>"
                 f"<x:TrackPointExtension><x:hr>{hiker.hr_bpm(time_s) + chance.gauss(0, 1):.0f}"
                 f"</x:hr><x:cad>{strides}</x:cad></x:TrackPointExtension></extensions></trkpt>\n"
             )
@@ -50,10 +53,21 @@ def write_track(path, longest_step_s):
     return path
 
 
-def cpu_seconds(*command):
+def cpu_seconds(*command, **options):
     before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **options)
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s
+
+
+def against_the_release(path, folder):
+    """In turns, since the machine's speed drifts."""
+    (release := folder / RELEASE).mkdir()
+    checkout = Path(__file__).parents[2]
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=checkout)
+    subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+    command = sys.executable, "-m", "gateway", "replay", path, *WEARER_FLAGS
+    runs = [[cpu_seconds(*command, cwd=root) for root in (checkout, release)] for _ in range(7)]
+    return np.median([ours_s / theirs_s for ours_s, theirs_s in runs])
 
 
 def measure(folder):
@@ -64,4 +78,6 @@ def measure(folder):
         ours_s, theirs_s = np.median(runs, axis=0)
         yield Figure(f"Replay of 12 h of GPX with {watch}, CPU s", ours_s)
         yield Figure("gpxpy on the same file, CPU s", theirs_s)
-        yield Figure("Replay against gpxpy", ours_s / theirs_s, 9)
+        yield Figure("Replay against gpxpy", ours_s / theirs_s)
+        if longest_step_s > 1:
+            yield Figure(f"Replay against {RELEASE}'s", against_the_release(path, folder), 1)

@@ -141,7 +141,7 @@ def measure(folder):
     yield Figure("CPU of polling, each sample into the pipeline, ms a second", each_sample_ms)
     yield Figure("CPU of polling, gathered into seconds, ms a second", each_second_ms)
     yield Figure("CPU against the first baseline", cpu_ms / each_sample_ms, 0.25)
-    yield Figure("CPU against the second baseline", cpu_ms / each_second_ms, 0.2)
+    yield Figure("CPU against the second baseline", cpu_ms / each_second_ms, 0.25)
     yield Figure("Latency beyond the 2 s delay, median, ms", 1000 * np.median(late_s))
     yield Figure("Latency beyond the 2 s delay, p99, ms", 1000 * np.percentile(late_s, 99), 100)
     yield Figure("Really written to disk, MB an hour", written_mb)

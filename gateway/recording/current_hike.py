@@ -18,15 +18,14 @@ from dsp.samples import Channel
 from gateway.clock.wall_clock import WallClock
 from gateway.coach.coach import Coach, CoachView
 from gateway.coach.record import Programme
-from gateway.history.evidence import EvidenceReader
 from gateway.history.fitness import PulseHikes
 from gateway.history.peaks import LoggedPeaks
 from gateway.history.profiles import Profiles
 from gateway.log.read.reader import LogReader
 from gateway.log.records import Batch, Leg
 from gateway.log.write.writer import LogWriter
+from gateway.recording._chosen_wearer import ChosenWearer
 from gateway.recording.current_tour import CurrentTour
-from gateway.recording.false_start import delete_if_false_start
 from gateway.recording.hike import Hike
 from gateway.recording.intake import Stretch
 from gateway.recording.pump import Pump
@@ -66,15 +65,15 @@ class CurrentHike:
         self._tour = tour
         self.revisions = Revisions(writer, wearers)
         self._peaks = peaks
-        self._evidence = EvidenceReader()
         self._wearers = wearers
         self._profiles = profiles
-        self._slot = slot
         self._coach = coach
         self._log = writer
         self._clock = clock
-        self._turn = asyncio.Lock()
-        self._equip(wearers.chosen)
+        self._chosen = ChosenWearer(
+            wearers, profiles, slot, coach, writer, clock, self.revisions,
+            pump=lambda: self._pump, commit=self.commit,
+        )  # fmt: skip
 
     async def begin(
         self,
@@ -133,7 +132,7 @@ class CurrentHike:
 
         jobs = (
             self._pump.prod(),
-            self.revisions.run(self._follow_other_processes, self._follow_hikes),
+            self.revisions.run(self._follow_other_processes, self._chosen.follow_hikes),
         )
         tasks = [asyncio.create_task(job) for job in jobs]
         try:
@@ -150,7 +149,7 @@ class CurrentHike:
 
     @property
     def wearer(self) -> Person:
-        return self._wearer
+        return self._chosen.person
 
     @property
     def pack_kg(self) -> float:
@@ -180,14 +179,7 @@ class CurrentHike:
         return self._coach.view()
 
     def warnings(self) -> list[str]:
-        found = []
-        if problem := self._wearers.problem:
-            found.append(f"Only the configuration's wearer is known: {problem}.")
-        if self.wearer.id in self._profiles.unreadable:
-            found.append("The wearer's profile cannot be read, and is not used; send it again.")
-        if mismatch := self._profiles.mismatches.get(self.wearer.id):
-            found.append(mismatch)
-        return found
+        return self._chosen.warnings()
 
     # What the wearer can do.
 
@@ -244,16 +236,7 @@ class CurrentHike:
 
         Both happen even if the phone hangs up between them.
         """
-
-        async def whole() -> T:
-            async with self._turn:
-                result = await self._clock.offload(None, partial(self._wearers.change, change))
-                if await self._follow(self._wearers.chosen):
-                    await self.commit()
-                self.revisions.count("wearers")
-                return result
-
-        return await asyncio.shield(whole())
+        return await asyncio.shield(self._chosen.change(change))
 
     async def remove_wearer(self, wearer_id: str) -> None:
         await self.change_wearers(partial(self._wearers.remove, wearer_id))
@@ -262,13 +245,7 @@ class CurrentHike:
             await self._log.forget_pulse_line(wearer_id)
 
     async def reset_pulse_line(self, wearer_id: str) -> None:
-        async with self._turn:
-            if is_worn := wearer_id == self.wearer.id:
-                await self.commit()
-            await self._log.forget_pulse_line(wearer_id)
-            if is_worn:
-                self._recorder.reset_pulse_line()
-            self.revisions.count("wearers")
+        await self._chosen.reset_pulse_line(wearer_id)
 
     def before_edit(self, session: str) -> None:
         """If that is the hike under way, it is put in the log, where the edit finds it."""
@@ -282,7 +259,7 @@ class CurrentHike:
             else:
                 hike.keep()
         await self._read_peaks()
-        await self._follow_hikes()
+        await self._chosen.follow_hikes()
         self.revisions.count("hikes")
 
     # What the service tells it.
@@ -306,9 +283,7 @@ class CurrentHike:
 
     async def pulse_hikes(self, wearer_id: str) -> PulseHikes:
         """The newest, with the one under way."""
-        await self._log.settle()
-        found = await self._log.read(partial(self._evidence.newest, wearer_id=wearer_id))
-        return found or PulseHikes()
+        return await self._chosen.pulse_hikes(wearer_id)
 
     @property
     def _recorder(self) -> Recorder:
@@ -325,46 +300,13 @@ class CurrentHike:
         if (workouts := await self._log.read(LogReader.all_workouts)) is not None:
             await self._clock.offload(None, partial(self._peaks.follow, workouts))
 
-    async def _follow_hikes(self) -> None:
-        async with self._turn:
-            self._recorder.set_pulse_hikes(await self.pulse_hikes(self.wearer.id))
-
     async def _follow_other_processes(self) -> None:
         """An import brings wearers, peaks and hikes, whose numbers are now taken."""
         await self._clock.offload(None, self._peaks.reload)
         await self._read_peaks()
-        async with self._turn:
-            if await self._clock.offload(None, self._wearers.reload):
-                await self._follow(self._wearers.chosen)
-                self.revisions.count("wearers")
-            if counts := await self._log.read(LogReader.counts):
-                self._recorder.count_on_from(counts[0])
-        await self._follow_hikes()
+        await self._chosen.reload()
+        if counts := await self._log.read(LogReader.counts):
+            self._recorder.count_on_from(counts[0])
+        await self._chosen.follow_hikes()
         if self._tour:
             await self._tour.notice_restore()
-
-    async def _follow(self, person: Person) -> bool:
-        """Whether the hike under way has changed."""
-        recorder, old = self._recorder, self.wearer
-        profile = await self._clock.offload(None, partial(self._profiles.of, person.id))
-        is_same_body = replace(old.body, pack_kg=person.body.pack_kg) == person.body
-        is_new = person.id != old.id or not is_same_body or profile != recorder.profile
-        if is_new:
-            if person.id == old.id and recorder.hike:
-                await delete_if_false_start(recorder.hike, self._log)
-            hikes = await self.pulse_hikes(person.id)
-            self._equip(person)
-            self._coach.stop("wearer")
-            recorder.change_wearer(person, profile, hikes, self._pump.last_stretch)
-        else:
-            self._equip(person)
-            if person.body != old.body:
-                recorder.set_usual_pack(person.body.pack_kg)
-        return is_new or person.body != old.body
-
-    def _equip(self, person: Person) -> None:
-        self._wearer = person
-        self._coach.set_wearer(person.id)
-        self._coach.set_own_settings(person)
-        if self._slot:
-            self._slot.choose(person.strap)

@@ -54,7 +54,7 @@ function show() {
   const isCurrent = name === "live";
   const inNeed = state.in_need ? `, ${state.in_need} to check` : "";
   setText("count", isCurrent ? `${state.online} of ${state.walkers} in reach${inNeed}` : "");
-  setText("followed", state.commanded ? `${state.followed} of ${state.commanded} followed.` : "");
+  setText("followed", isCurrent && state.commanded ? `${state.followed} of ${state.commanded} followed.` : "");
   const unheard = isCurrent ? state.not_listening : 0;
   setText("unheard", unheard ? `${unheard} ${unheard === 1 ? "phone is" : "phones are"} not listening.` : "");
   setText("skipped", state.skipped ? `Unreadable messages skipped: ${state.skipped}.` : "");

@@ -12,7 +12,7 @@ const NEEDS = {
   stopped: () => "Stopped while the others walk.",
   sensor: (row) => Object.entries(row.failing_sensors).map(([name, state]) => `${name === "gps" ? "GPS" : sentence(name)}: ${state.replace("_", " ")}.`).join(" "),
 };
-const NOTHING_LIVE = { effort_pct: null, zone: null, vo2_ml_kg_min: null, hr_bpm: null, doubted_hr_bpm: null, workout: null, route: null, listening: null, needs: [] };
+const NOTHING_LIVE = { effort_pct: null, zone: null, vo2_ml_kg_min: null, hr_bpm: null, doubted_hr_bpm: null, workout: null, route: null, listening: null, command: null, needs: [] };
 
 export const chosen = new Set(); // of devices
 const items = new Map();

@@ -92,6 +92,7 @@ function onEvent(event) {
     navigate();
   }
   load(outdated);
+  if (document.hidden && !sounds.isArmed) link.close();
   show();
 }
 
@@ -109,7 +110,7 @@ function showLink() {
   setText("link", LINK_WORDS[name]);
   byId("locked").hidden = name !== "locked";
   const isWatching = Boolean(state && !state.is_view && PARTS.some((part) => part.watches?.(state)));
-  updateSounds({ isLinked: name === "live" || name === "idle", isWatching });
+  updateSounds(name, isWatching);
   let notices = [];
   if (name === "lost") {
     const ageMs = Date.now() - heardMs;

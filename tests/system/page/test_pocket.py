@@ -121,7 +121,7 @@ async def test_a_leader_is_heard_after_one_tap_and_sees_who_is_not_listening(
         await tab.evaluate("location.hash = 'live'")
         await tab.until("coach.hidden && !unmute.hidden")
         await board_shows(False)
-        await tab.evaluate("unmute.click()", as_a_tap=True)
+        await tab.evaluate("unmute.click(); mute.click()", as_a_tap=True)
         await hide(android, tab)
         await board_shows(True)
 

@@ -16,9 +16,10 @@ from drivers.files.containers.members import Member, members_of
 from drivers.files.contents import Column
 from drivers.files.tables import grades, numbers
 from drivers.files.tables.clock_times import ClockTimes, is_clock_time
-from drivers.files.tables.headings import METRES_A_SECOND, SECONDS, scale_of, squash
+from drivers.files.tables.headings import METRES_A_SECOND, SECONDS, in_words, scale_of, squash
 from drivers.files.tables.table import Table
 from drivers.files.tables.typed import one_line, typed_rows
+from drivers.files.tables.unit_row import with_unit_row
 from drivers.files.text import quoted
 
 COLUMNS = ("start_s", "end_s", "speed_km_h", "grade_pct", "label")  # as `protocol` writes them
@@ -87,7 +88,7 @@ class _Row:
         try:
             value = numbers.number(cell.removesuffix("%") if name == "grade" else cell, self._mark)
         except ValueError:
-            if name == "grade" and "deg" in grades.in_words(cell).lower():
+            if name == "grade" and "deg" in in_words(cell).lower():
                 raise self.error(name, grades.IN_DEGREES) from None
             raise self.error(name, f"is not a number like 12{self._mark}5; correct it") from None
         if (scale := self._columns[name].scale) == _NO_UNIT:
@@ -217,7 +218,8 @@ def read_schedule(path: Path) -> list[Stage]:
             )
         if len(tables) > 1:
             raise tables[1].member.error(f"{tables[0].member.name} is a schedule too; keep one")
-        table, rows = tables[0], _rows(tables[0])
+        table = with_unit_row(tables[0], {*_TIME_UNITS, *METRES_A_SECOND})
+        rows = _rows(table)
     if not (stages := _in_order(rows) if rows else []):
         raise table.member.error("it has no stage; add a row for each")
     _check_clock_times(rows, stages)

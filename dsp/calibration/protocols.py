@@ -33,6 +33,7 @@ class GradedStage(NamedTuple):
     speed_kmh: float | None  # None is seated, off the treadmill
     grade_pct: int = 0
     label: str = ""
+    gait: str = "walk"
 
 
 # Yamazaki et al. let people choose their speeds. These are the means of their Table 3, by grade.
@@ -64,7 +65,7 @@ def _chang() -> Iterator[GradedStage]:
     for index, (grade_pct, (gait, kmh)) in enumerate(product((0, 3, 6), _CHANG_PACES)):
         if index:
             yield GradedStage(240, 0.0, label="rest")
-        yield GradedStage(420, kmh, grade_pct, f"{gait} {kmh:g} km/h at {grade_pct} %")
+        yield GradedStage(420, kmh, grade_pct, f"{gait} {kmh:g} km/h at {grade_pct} %", gait)
 
 
 SCHEDULES: dict[str, tuple[GradedStage, ...]] = {

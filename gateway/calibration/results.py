@@ -1,7 +1,8 @@
 """The tables of results, as rows for CSV and JSON. The columns of each stand beside it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -36,6 +37,9 @@ class _Part(NamedTuple):
     predicted: Floats
     measured: Floats
     missing: str | None
+
+
+_Member = Callable[[str], _Part]  # of a group: gives its part for a model
 
 
 def _why_incomplete(figures: Mapping[str, Any], parts: Sequence[_Part]) -> str | None:
@@ -111,11 +115,17 @@ def _grouped(named: Iterable[tuple[str | None, Item]]) -> dict[str, list[Item]]:
 
 
 _MEANS = ("measured_mean", "predicted_mean")
-_FIGURES = (*Agreement._fields, "within_sd", "between_sd")
+# These come last, so that the columns of a release keep their places.
+_LATER_FIGURES = ("r2", "slope", *_MEANS, "missing")
+_FIGURES = (
+    *(key for key in Agreement._fields if key not in _LATER_FIGURES),
+    "within_sd",
+    "between_sd",
+)
 AGREEMENT_COLUMNS = (
-    *("participant", "model", "participants", *Agreement._fields[:-2]),
-    *("within_sd", "between_sd", "version", *Agreement._fields[-2:], *_MEANS, "missing"),
-)  # the later ones come last, so that the released ones keep their places
+    *("participant", "model", "participants"),
+    *(*_FIGURES, "version", *_LATER_FIGURES),
+)
 
 
 def agreement_rows(tests: Sequence[Scored]) -> list[Row]:
@@ -141,37 +151,50 @@ def model_rows(test: Scored) -> list[Row]:
 
 GROUP_COLUMNS = (
     *("by", "level", "pairs_of", "model", "participants"),
-    *(*_MEANS, *_FIGURES, "missing", "version"),
+    *(*_FIGURES, *_LATER_FIGURES, "version"),
 )
+
+
+class _Group(NamedTuple):
+    by: str
+    level: str | None  # None for all of them together
+    pairs_of: str
+    members: Sequence[_Member]
+
+
+def _groups(by: str, pairs_of: str, named: Iterable[tuple[str | None, _Member]]) -> list[_Group]:
+    return [_Group(by, level, pairs_of, own) for level, own in _grouped(named).items()]
+
+
+def _stage_groups(tests: Sequence[Scored]) -> list[_Group]:
+    stages = [(m.stage, partial(_last_minute, test, m)) for test in tests for m in test.stages]
+    if not stages:
+        return []
+    walked = sorted(
+        (one for one in stages if one[0].speed_m_s), key=lambda one: one[0].grade_pct or 0
+    )
+    return [
+        *_groups("stage", LAST_MINUTES, ((stage.label, member) for stage, member in stages)),
+        _Group("stage", None, LAST_MINUTES, [member for _, member in stages]),
+        *_groups(
+            "grade", LAST_MINUTES, ((f"{one.grade_pct:zg} %", member) for one, member in walked)
+        ),
+    ]
 
 
 def group_rows(tests: Sequence[Scored], headings: Sequence[str]) -> list[Row]:
     """Agreement by stage, grade, minute and energy, and by those columns of the study's table."""
-    stages = [(test, means) for test in tests for means in test.stages]
-    labels = _grouped((means.stage.label, (test, means)) for test, means in stages)
-    grades = _grouped(
-        (f"{means.stage.grade_pct:zg} %", (test, means))
-        for test, means in sorted(stages, key=lambda pair: pair[1].stage.grade_pct or 0)
-        if means.stage.speed_m_s
-    )
-    whole = [(test,) for test in tests]
-    groups: list[tuple[str, str | None, str, Any, Sequence[tuple[Any, ...]]]] = [
-        *(("stage", label, LAST_MINUTES, _last_minute, own) for label, own in labels.items()),
-        *([("stage", None, LAST_MINUTES, _last_minute, stages)] if stages else []),
-        *(("grade", grade, LAST_MINUTES, _last_minute, own) for grade, own in grades.items()),
-        *(
-            (heading, level, STEPS, _steps, own)
-            for heading in headings
-            for level, own in _grouped((t.levels.get(heading), (t,)) for t in tests).items()
-        ),
-        ("minute", None, MINUTES, _minutes, whole),
-        ("energy", None, TOTALS, _total, whole),
-    ]
+    groups = _stage_groups(tests)
+    for heading in headings:
+        levels = ((test.levels.get(heading), partial(_steps, test)) for test in tests)
+        groups += _groups(heading, STEPS, levels)
+    groups.append(_Group("minute", None, MINUTES, [partial(_minutes, test) for test in tests]))
+    groups.append(_Group("energy", None, TOTALS, [partial(_total, test) for test in tests]))
     return [
         dict.fromkeys(GROUP_COLUMNS)
         | {"by": by, "level": level, "pairs_of": pairs_of, "model": model}
-        | _figures([part(*one, model) for one in own], is_pooled=len(tests) > 1)
-        for by, level, pairs_of, part, own in groups
+        | _figures([member(model) for member in members], is_pooled=len(tests) > 1)
+        for by, level, pairs_of, members in groups
         for model in MODELS
     ]
 

@@ -44,11 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _pace(stage: GradedStage) -> str:
-    if not stage.speed_kmh:
-        return "sit down" if stage.speed_kmh is None else "stand still"
-    gait = "run" if stage.label.startswith("run") else "walk"
-    grade = f" and {stage.grade_pct:g} %" if stage.label else ""
-    return f"{gait} at {stage.speed_kmh:g} km/h{grade}"
+    if stage.speed_kmh is None:
+        return "sit down"
+    pace = f"{stage.gait} at {stage.speed_kmh:g} km/h" if stage.speed_kmh else "stand still"
+    return f"{pace}, on a grade of {stage.grade_pct} %" if stage.grade_pct else pace
 
 
 def _timed(name: str) -> Iterator[tuple[int, GradedStage]]:
@@ -78,7 +77,7 @@ def _save(name: str, path: Path) -> None:
 
     rows = (
         (start_s, start_s + length_s, kmh, None if kmh is None else grade_pct, label)
-        for start_s, (length_s, kmh, grade_pct, label) in _timed(name)
+        for start_s, (length_s, kmh, grade_pct, label, _) in _timed(name)
     )
     with output(None if path == Path("-") else path) as out:
         write_rows(COLUMNS, (dict(zip(COLUMNS, row, strict=True)) for row in rows), out)

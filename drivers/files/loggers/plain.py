@@ -2,10 +2,17 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from drivers.files.containers.members import Member
-from drivers.files.contents import ClockColumns, Column, Contents, Stream, only_one, table_rows
+from drivers.files.contents import (
+    ClockColumns,
+    Column,
+    Contents,
+    Findings,
+    Stream,
+    only_one,
+    table_rows,
+)
 from drivers.files.loggers import _epochs, _treadmill
 from drivers.files.tables import grades
 from drivers.files.tables.clock_times import ClockTimes, is_clock_time
@@ -19,6 +26,7 @@ from drivers.files.tables.headings import (
     squash,
 )
 from drivers.files.tables.table import Table
+from drivers.files.tables.unit_row import with_unit_row
 from drivers.files.text import quoted
 from dsp.samples import Channel
 
@@ -106,14 +114,14 @@ def _channel_columns(table: Table, channel: Channel) -> list[Column]:
     return [matches[0] for matches in found if matches]
 
 
-def _time(table: Table) -> tuple[Column | ClockColumns, bool]:
-    """The time column, and whether it gives UTC."""
+def _time(table: Table) -> tuple[Column | ClockColumns, bool, int | None]:
+    """The time column, whether it gives UTC, and the zone that it states."""
     # Where there are several, the one with a unit is the more exact.
     with_unit = _columns(table, _TIME, SECONDS)
     column = (with_unit or _columns(table, _TIME, _ANY_TIME_UNIT))[0]
     row = next((row for row in table.first_rows if row[column.index]), None)
     if row is None:
-        return column, False
+        return column, False, None
     first = row[column.index]
     if is_clock_time(first):
         dates = [date.index for date in _columns(table, ("date",), _ANY_UNIT)]
@@ -123,7 +131,7 @@ def _time(table: Table) -> tuple[Column | ClockColumns, bool]:
             probe.seconds(" ".join(row[index] for index in indexes))
         except ValueError:
             indexes = [column.index]
-        return ClockColumns(indexes, ClockTimes()), probe.is_utc
+        return ClockColumns(indexes, ClockTimes()), probe.is_utc, probe.utc_offset_s
     if not with_unit and table.index("vo2.*") is not None:
         raise table.member.error("this is a table of measured VO2; give it to --measured")
     if not with_unit:
@@ -134,26 +142,8 @@ def _time(table: Table) -> tuple[Column | ClockColumns, bool]:
     try:
         first_s = float(first.replace(",", ".")) * column.scale
     except ValueError:
-        return column, False
-    return column, UNIX_TIMES_S[0] < first_s < UNIX_TIMES_S[1]
-
-
-def _names_unit(heading: str, unit: str) -> bool:
-    is_said = squash(grades.in_words(heading)).endswith(squash(grades.in_words(unit)))
-    return is_said or bool(squash(unit) and squash(heading).endswith(squash(unit)))
-
-
-def _with_units(table: Table) -> Table:
-    """Takes a row of units under the header into the header."""
-    line, cells = next(table.rows(), (0, []))
-    units = [squash(cell) for cell in cells]
-    if not any(unit in _UNITS for unit in units) or any(unit[:1].isdigit() for unit in units):
-        return table
-    header = [
-        heading if _names_unit(heading, cell) else f"{heading} {cell}"
-        for heading, cell in zip(table.header, cells, strict=False)
-    ]
-    return replace(table, header=header, header_line=line)
+        return column, False, None
+    return column, UNIX_TIMES_S[0] < first_s < UNIX_TIMES_S[1], None
 
 
 def read(members: Sequence[Member]) -> Contents | None:
@@ -161,7 +151,7 @@ def read(members: Sequence[Member]) -> Contents | None:
     if not tables:
         return None
     only_one([table.member for table in tables], "a recording")
-    table = _with_units(tables[0])
+    table = with_unit_row(tables[0], _UNITS)
     channels = {
         channel: columns for channel in _CHANNELS if (columns := _channel_columns(table, channel))
     }
@@ -171,7 +161,7 @@ def read(members: Sequence[Member]) -> Contents | None:
         channels.pop(Channel.LONGITUDE_DEG, None)
     if (grade := grades.column(table, needs_unit=True)) is not None:
         channels[Channel.GRADE_PCT] = [Column(grade)]
-    time, is_utc = _time(table)
+    time, is_utc, utc_offset_s = _time(table)
     used = {column.index for columns in channels.values() for column in columns}
     unknown = [
         quoted(heading)
@@ -187,4 +177,5 @@ def read(members: Sequence[Member]) -> Contents | None:
         rows = _treadmill.checked(table, grade, rows)
     if axes := channels.get(Channel.COUNTS):
         rows = _epochs.by_seconds(table, [axis.index for axis in axes], rows)
-    return Contents("plain recording", [Stream(table.member, rows)], 0.0 if is_utc else None)
+    streams, findings = [Stream(table.member, rows)], Findings(utc_offset_s=utc_offset_s)
+    return Contents("plain recording", streams, 0.0 if is_utc else None, findings=findings)

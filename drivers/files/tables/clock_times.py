@@ -71,6 +71,7 @@ class ClockTimes:
 
     def __init__(self, order: DateOrder | None = None) -> None:
         self.is_utc = False  # whether the first time was a true moment: a sure date, and a zone
+        self.utc_offset_s: int | None = None  # of that zone
         self._orders: tuple[DateOrder, ...] = (order,) if order else ("ymd", "dmy", "mdy")
         self._date = ""
         self._days: dict[DateOrder, int] = {}
@@ -107,7 +108,7 @@ class ClockTimes:
             time_s -= _zone_s(zone)
         if day:
             if day != self._date:
-                self._change_date(day, has_zone=bool(zone))
+                self._change_date(day, zone)
             time_s += self._day * DAY_S
         else:
             # Only a step back by nearly a whole hour or day is a wrap to the next one.
@@ -122,7 +123,7 @@ class ClockTimes:
         self._same_second = cell[: stamp.start("fraction")], cell[stamp.end("fraction") :], time_s
         return time_s + float(f"0.{fraction}")
 
-    def _change_date(self, text: str, *, has_zone: bool) -> None:
+    def _change_date(self, text: str, zone: str) -> None:
         days = _days(text, self._orders)
         steps = [days[order] - self._days[order] for order in days if order in self._days]
         if steps:
@@ -132,5 +133,6 @@ class ClockTimes:
         else:
             raise ValueError(text)
         if not self._date:
-            self.is_utc = has_zone and len(set(days.values())) == 1
+            self.is_utc = bool(zone) and len(set(days.values())) == 1
+            self.utc_offset_s = _zone_s(zone) if self.is_utc else None
         self._date, self._days = text, days

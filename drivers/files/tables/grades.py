@@ -1,10 +1,9 @@
 """A treadmill's grade in a table: its heading, and values that cannot be per cent."""
 
 import math
-import re
 from collections.abc import Mapping
 
-from drivers.files.tables.headings import scale_of
+from drivers.files.tables.headings import in_words, scale_of
 from drivers.files.tables.table import Table
 from drivers.files.text import quoted
 
@@ -16,11 +15,6 @@ PER_CENT = {"pct": 1.0, "percent": 1.0, "perc": 1.0}
 _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0}
 _DEGREES_PER_PCT = math.degrees(0.01)
 _MOST_CHANCE = 0.035  # that grades in per cent look like angles by accident
-
-
-def in_words(heading: str) -> str:
-    """With the two signs spelled out that `squash` would drop."""
-    return re.sub("[°º˚]", "deg", heading.replace("%", "pct"))
 
 
 def column(table: Table, *, needs_unit: bool) -> int | None:

@@ -27,6 +27,11 @@ def squash(heading: str) -> str:
     return re.sub(r"[\W_]", "", letters)
 
 
+def in_words(heading: str) -> str:
+    """With the signs of per cent and of an angle spelled out, which `squash` would drop."""
+    return re.sub("[°º˚](?!C)", "deg", heading.replace("%", "pct"))
+
+
 def scale_of(heading: str, names: tuple[str, ...], units: Mapping[str, float]) -> float | None:
     """The factor of the heading's unit, if it is one of these names with one of these units."""
     squashed = squash(heading)

@@ -35,8 +35,9 @@ def assert_is_clean(path):
             "START\tDuration\tspeed_m_s\tIncline\tLabel\n0:00\t3:00\t0\t0\tstand\n"
             "3:00\t3:00\t1.25\t−2.5\tdown\n0:06:00\t3:00\t-\t-\tNone\n9:00\t3:00\t1.5\t10\t Höhe "
         ).encode("utf-16"),
+        CLEAN.replace(HEADER, "Start,End,Speed,Grade,Label\n(s),(s),km/h,%,\n"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_as_a_spreadsheet_saves_it(tmp_path, content):
     assert_is_clean(save(tmp_path / "schedule.csv", content))

@@ -245,3 +245,10 @@ def test_a_pulse_whose_times_were_rounded_to_the_minute_is_mentioned(tmp_path, c
     times = made.stamps("%d.%m.%Y %H:%M", range(900))
     read(save(tmp_path / "pulse", table("time,hr_bpm", times, np.full(900, 100))))
     assert "only every 60 s" in caplog.text
+
+
+@pytest.mark.parametrize(("zone", "offset_s"), [("+12:00", 43200), ("Z", 0), ("", None)])
+def test_the_zone_that_its_times_state_is_kept(tmp_path, zone, offset_s):
+    rows = "".join(f"2024-06-14T12:08:{second:02}{zone},90\n" for second in range(20))
+    with open_recording(save(tmp_path / "zoned.csv", f"time,hr_bpm\n{rows}")) as recording:
+        assert recording.utc_offset_s == offset_s

@@ -15,10 +15,10 @@ import numpy as np
 
 from drivers.errors import InputError
 from drivers.files import limits
-from drivers.files.containers.json_xml_tables import converted
 from drivers.files.containers.members import Member, members_of
 from drivers.files.contents import Column, only_one
 from drivers.files.tables.clock_times import DAY_S, ClockTimes, is_clock_time
+from drivers.files.tables.finding import tables_in
 from drivers.files.tables.headings import SECONDS, UNIX_TIMES_S, squash
 from drivers.files.tables.numbers import is_missing
 from drivers.files.tables.table import Table
@@ -219,15 +219,10 @@ def _measured(table: Table, mass_kg: float) -> Measured:
     return Measured(times_s[order] - zero_s, vo2[order], zero_s, is_utc)
 
 
-def _tables(members: list[Member]) -> list[Table]:
-    return [table for member in members if (table := Table.find(member, _is_header))]
-
-
 def read_measured(path: Path, mass_kg: float) -> Measured:
     """From CSV, xlsx or Excel's XML. Whatever is wrong with it is an `InputError`."""
     with ExitStack() as opened, np.errstate(all="ignore"):
-        members = members_of(path, opened)
-        tables = _tables(members) or _tables(converted(members, opened))
+        tables = tables_in(members_of(path, opened), _is_header, opened)
         if not tables:
             raise InputError(
                 f"{path}: no row heads a time and a VO2; give a Parvo, COSMED or Cortex export as "

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from drivers.errors import InputError
 from drivers.files import limits
-from drivers.files.containers.json_xml_tables import converted
-from drivers.files.containers.members import Member, members_of
+from drivers.files.containers.members import members_of
 from drivers.files.contents import Column
 from drivers.files.tables import grades, numbers
 from drivers.files.tables.clock_times import ClockTimes, is_clock_time
+from drivers.files.tables.finding import tables_in
 from drivers.files.tables.headings import METRES_A_SECOND, SECONDS, in_words, scale_of, squash
 from drivers.files.tables.table import Table
 from drivers.files.tables.typed import one_line, typed_rows
@@ -202,15 +202,10 @@ def _check_clock_times(rows: list[_Row], stages: list[Stage]) -> None:
         )
 
 
-def _tables(members: list[Member]) -> list[Table]:
-    return [table for member in members if (table := Table.find(member, _is_header))]
-
-
 def read_schedule(path: Path) -> list[Stage]:
     """In order of time. Whatever is wrong with it is an `InputError`."""
     with ExitStack() as opened:
-        members = members_of(path, opened)
-        tables = _tables(members) or _tables(converted(members, opened))
+        tables = tables_in(members_of(path, opened), _is_header, opened)
         if not tables:
             raise InputError(
                 f"{path} is no schedule; give a table with the header {','.join(COLUMNS)}, as "

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from drivers.errors import InputError
-from drivers.files.containers.json_xml_tables import converted
-from drivers.files.containers.members import Member, members_of
+from drivers.files.containers.members import members_of
 from drivers.files.tables import numbers
+from drivers.files.tables.finding import tables_in
 from drivers.files.tables.headings import squash
 from drivers.files.tables.table import Table
 from drivers.files.tables.typed import one_line, typed_rows
@@ -110,10 +110,6 @@ def _is_header(cells: list[str]) -> bool:
     return {"recording", "measured"} <= set(map(_column, cells))
 
 
-def _tables(members: list[Member]) -> list[Table]:
-    return [table for member in members if (table := Table.find(member, _is_header))]
-
-
 def _columns(table: Table) -> dict[str, int]:
     found: dict[str, int] = {}
     for index, heading in enumerate(table.header):
@@ -138,7 +134,7 @@ def read_study(path: Path) -> list[Entry]:
     with ExitStack() as opened:
         # Anything else is a folder or a stored hike, given without --measured.
         members = members_of(path, opened) if path.is_file() or path.suffix else []
-        tables = _tables(members) or _tables(converted(members, opened))
+        tables = tables_in(members, _is_header, opened)
         if not tables:
             raise InputError(
                 f"{path} is no study's table; give a recording with --measured, or a table with "

@@ -44,7 +44,7 @@ def _start(watched: Connection, held: Connection) -> None:
     def end_when_closed() -> None:
         with suppress(EOFError):
             watched.recv()
-        os._exit(0)
+        os.kill(os.getpid(), signal.SIGKILL)
 
     held.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the command to answer

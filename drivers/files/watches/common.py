@@ -150,12 +150,17 @@ def _warn_of_clock(member: Member, timeline: Timeline) -> None:
             "%s: left out the points whose time another track covers (%d)",
             *(member.name, timeline.doubles),
         )
-    if timeline.shifts:
-        jumps_s = np.diff([shift_s for _, shift_s in timeline.shifts], prepend=0)
+    jumps_s = np.diff([shift_s for _, shift_s in timeline.shifts], prepend=0)
+    if count := len(jumps_s) - len(timeline.pauses_s):
         log.warning(
-            "%s: its time jumps, or pauses for days (%d, by up to %.4g h); it is read as if "
-            "it ran on",
-            *(member.name, len(jumps_s), np.abs(jumps_s).max() / 3600),
+            "%s: joined its parts where the time jumps (%d, by up to %.4g h)",
+            *(member.name, count, np.abs(jumps_s).max() / 3600),
+        )
+    if timeline.pauses_s:
+        log.warning(
+            "%s: it pauses for over a day (%d); `replay` joins its parts, and `import` makes a "
+            "hike of each",
+            *(member.name, len(timeline.pauses_s)),
         )
 
 

@@ -1,6 +1,7 @@
 // Holds what the gateway last said, and decides what is shown and what is stale.
 
 import { drawChart } from "./chart.js";
+import { checkPart } from "./check.js";
 import { coachTab } from "./coach.js";
 import { byId, element, setChildren, setText } from "./dom.js";
 import { duration, stopwatch, unitName } from "./format.js";
@@ -34,7 +35,7 @@ import { wearersPart } from "./wearers.js";
 //   follows           which of the event's `revisions` it shows
 //   watches(state)    true while it could call for a sound
 //   notices(state)    trouble to show above every tab
-const PARTS = [coachTab, ownCoachingPart, pulseCeilingPart, hikePart, hikeListPart, planPart, tourPart, routePart, routeSoundsPart, transferPart, progressTab, wearersPart, strapPart, sensorsPart, vitalsPart, powerPart];
+const PARTS = [coachTab, ownCoachingPart, pulseCeilingPart, hikePart, hikeListPart, planPart, tourPart, routePart, routeSoundsPart, transferPart, progressTab, wearersPart, strapPart, sensorsPart, checkPart, vitalsPart, powerPart];
 const STALE_MS = 4000;
 const LEND_AGAIN_MS = 30000;
 const LINK_WORDS = {

@@ -14,20 +14,18 @@ from gateway.board.store import WalkerId, names_in
 from gateway.export import document
 from gateway.export.readings import as_text
 from gateway.log.records import StoredHike, StoredSummary
-from gateway.progress.weeks import Progress, Week
+from gateway.progress.weeks import Progress, Week, whole_minutes
 
 # A summary does not say whether the gateway saw a walk. It takes 20 s under way to see one.
 _WALK_S = 20
-# The heading, the field and its decimals.
-_COLUMNS = (
-    ("Hikes", "hikes", 0),
-    ("Fast min", "fast_min", 1),
-    ("Moderate min", "moderate_min", 0),
-    ("Vigorous min", "vigorous_min", 0),
-    ("kcal", "kcal", 0),
-    ("Distance, m", "distance_m", 0),
-    ("Ascent, m", "ascent_m", 0),
-)
+_MINUTES = {"Fast min": "fast_min", "Moderate min": "moderate_min", "Vigorous min": "vigorous_min"}
+_COLUMNS = {
+    "Hikes": "hikes",
+    **_MINUTES,
+    "kcal": "kcal",
+    "Distance, m": "distance_m",
+    "Ascent, m": "ascent_m",
+}
 
 
 class History(NamedTuple):
@@ -139,12 +137,16 @@ def _section(history: History) -> str:
     if last := history.weeks[-1:]:  # an older figure may since have been reset or withdrawn
         figures.append(("Latest fitness", *document.fitness(last[0])))
     rows = (
-        [week["week"] or "No date"]
-        + [document.number(cast(Any, week)[field], decimals) for _, field, decimals in _COLUMNS]
+        [week["week"] or "No date", *(_figure(week, heading) for heading in _COLUMNS)]
         for week in history.weeks
     )
     return document.section(
         history.name or f"{history.walker.device}, wearer {history.walker.wearer}",
         document.tiles(figures),
-        document.table(["Week", *(heading for heading, _, _ in _COLUMNS)], rows),
+        document.table(["Week", *_COLUMNS], rows),
     )
+
+
+def _figure(week: Week, heading: str) -> str:
+    value = cast(Any, week)[_COLUMNS[heading]]
+    return document.number(whole_minutes(value) if heading in _MINUTES else value, 0)

@@ -109,6 +109,7 @@ class Summary(_Totals):
     started: _Time | None = None
     moderate_s: _Count | None = None
     vigorous_s: _Count | None = None
+    effort_s: dict[_Word, _Count] | None = None
     workouts: list[_Workout] | None = None
 
 

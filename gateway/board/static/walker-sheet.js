@@ -1,7 +1,7 @@
 // One walker's sheet: their name, their weeks, and removing them.
 
 import { byId, element, setText } from "./dom.js";
-import { number } from "./format.js";
+import { number, wholeMinutes } from "./format.js";
 import { Sheet } from "./forms.js";
 import { ask, attempt } from "./link.js";
 
@@ -35,7 +35,8 @@ function showWearer() {
   sheet.show({ name: shown().name ?? "" }, JSON.stringify(idOf(shown())));
   linkDownloads("own", idOf(shown()));
   const rows = [...shown().weeks].reverse().map((week) => {
-    const figures = [week.hikes, number(week.fast_min, 1), ...[week.moderate_min, week.vigorous_min, week.kcal].map((value) => number(value))];
+    const minutes = [week.fast_min, week.moderate_min, week.vigorous_min].map(wholeMinutes);
+    const figures = [week.hikes, ...minutes, week.kcal].map((value) => number(value));
     return element("tr", "", ...[week.week ?? "No date", ...figures, fitness(week)].map((text) => element("td", "", text)));
   });
   byId("week-rows").replaceChildren(...rows);

@@ -130,7 +130,7 @@ async def test_a_common_start_a_dropout_and_a_killed_board_end_in_everyones_own_
         ]
         await tap(phone, "Red cap")
         cells = phone.locator("#week-rows tr").first.locator("td")
-        await expect(cells.nth(2)).to_have_text(f"{own['walker-1'][-1]['fast_min']:.1f}")
+        await expect(cells.nth(2)).to_have_text(str(int(own["walker-1"][-1]["fast_min"])))
         await tap(phone, "Remove their data")
         await expect(rows).to_have_count(2)
 

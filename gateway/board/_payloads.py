@@ -105,11 +105,17 @@ class _Workout(_Part):
     found_peak_ml_kg_min: _Rate | None = None
 
 
+class _Effort(_Part):
+    somewhat_hard: _Count = 0
+    hard: _Count = 0
+    maximal: _Count = 0
+
+
 class Summary(_Totals):
     started: _Time | None = None
     moderate_s: _Count | None = None
     vigorous_s: _Count | None = None
-    effort_s: dict[_Word, _Count] | None = None
+    effort_s: _Effort | None = None
     workouts: list[_Workout] | None = None
 
 

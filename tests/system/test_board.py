@@ -146,7 +146,7 @@ def test_weeks_follow_the_wearer_and_a_removed_one_stays_removed(board, send):
     )
     send("a/minute", minute(1, "dropped", wearer="x", time="2026-06-09T09:00:00Z"))
     send("a/minute", minute(1, "4", wearer="y", time="2026-06-10T09:00:00Z", met=4, kcal=5))
-    send("b/session", summary("1", None, 60), retain=True)
+    send("b/session", summary("1", None, 60, effort_s={"easy": 60}), retain=True)
     send("b/status", "offline", retain=True)
     wait_for(lambda: len(weeks(board)) == 4)
     board.text("name", {"device": "a", "wearer": "x", "name": " Zoë  R "})

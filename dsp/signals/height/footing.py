@@ -59,6 +59,7 @@ class FootingStage:
     def __init__(self, wearer: Wearer) -> None:
         self.travel: Travel | None = None  # the last second's, as far as it is believed
         self._idle_bpm = body.resting_hr_bpm(wearer) + IDLE_RESERVE * body.hr_reserve_bpm(wearer)
+        self._ignores_pulse = wearer.ignore_pulse  # a beta-blocker's would make a climb a ride
         self._stepless_m_min = Trend()
         self._movement_mg = Trend()
         self._state, self._left_s = _State.STILL, 0
@@ -75,6 +76,7 @@ class FootingStage:
         hr_bpm: float | None,
         travel: Travel | None = None,
     ) -> Footing:
+        hr_bpm = None if self._ignores_pulse else hr_bpm
         seen = self._without_position(motion, gait, height, hr_bpm, travel)
         if travel and self._transit(
             travel,

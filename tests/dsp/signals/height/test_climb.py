@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -71,6 +73,12 @@ def test_a_watch_tells_a_scramble_from_a_ride_by_pulse_and_rate(m_min, hr_bpm, a
         hr_bpm=steady((620, hr_bpm)),
     )
     assert readings[-1]["ascent_m"] == pytest.approx(ascent_m, abs=4)
+
+
+def test_a_pulse_that_is_no_guide_does_not_make_a_scramble_a_ride():
+    signals = {"altitude_m": slope((20, 0), (300, 12)), "hr_bpm": steady((320, 66))}
+    readings = read(replace(ADULT, ignore_pulse=True), cadence_spm=steady((320, 0)), **signals)
+    assert readings[-1]["ascent_m"] == pytest.approx(60, abs=4)
 
 
 def test_a_scramble_with_pauses_is_a_climb():

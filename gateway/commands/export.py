@@ -9,6 +9,7 @@ from gateway import overrides
 from gateway.commands import _outputs, stored
 from gateway.export import formats
 from gateway.export.stored import TABLES, Export, export
+from gateway.export.units import UNITS
 
 FORMATS = tuple(formats.FORMATS)
 
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="default, or -: standard output; for `all` as fit, gpx and so on, a folder",
     )
+    parser.add_argument("--units", choices=UNITS, default="metric", help="with html")
     parser.add_argument(
         "--clock-time", action="store_true", help="with raw: add each sample's time in UTC"
     )
@@ -56,10 +58,13 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(
             "--no-position is for --format raw; csv, jsonl, minutes and hikes never hold one"
         )
+    if (units := vars(arguments).get("units", "metric")) != "metric" and form != "html":
+        raise InputError(f"--units is for --format html; {form} is always metric")
 
     asked = Export(
         *(data_dir, arguments.session, form, arguments.wearer, arguments.clock_time, salvage),
         positions=not no_position,
+        units=units,
     )
     if is_all and path and form not in TABLES:
         _outputs.make_folder(path)

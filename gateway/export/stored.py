@@ -9,9 +9,11 @@ from typing import Literal, NamedTuple, TextIO
 from drivers.errors import InputError
 from dsp.reading import Findings
 from dsp.samples import Channel
+from gateway.clock.text import zone_of
 from gateway.export import formats, rows
 from gateway.export.output import OutputError, output
 from gateway.export.readings import write_csv, write_jsonl
+from gateway.export.units import UNITS
 from gateway.history import stored
 from gateway.jobs.messages import Arguments, Progress
 from gateway.log.read.reader import LogReader
@@ -30,6 +32,7 @@ class Export(NamedTuple):
     clock_time: bool = False
     salvage: bool = False
     positions: bool = True  # in raw
+    units: str = "metric"  # of a report; files for programs are always metric
 
 
 def job(arguments: Arguments, _: Progress) -> None:
@@ -133,7 +136,7 @@ def _write(reader: LogReader, hike: StoredHike, asked: Export, out: TextIO) -> N
         _warn_of_dropped(reader, session, "samples" if form == "raw" else "readings")
     readings = reader.readings(session)
     route = reader.samples(session, *CHANNELS) if hike.has_route else iter(())
-    sieve = FixSieve()
+    sieve, zone = FixSieve(), zone_of(hike.utc_offset_s)
     fixes = (fix for blocks, _ in route for fix in sieve(blocks))
     match form:
         case "csv":
@@ -157,10 +160,12 @@ def _write(reader: LogReader, hike: StoredHike, asked: Export, out: TextIO) -> N
             write_about(reader, session, out)
         case "html":
             from gateway.export.report import Report
+            from gateway.history.words import DOUBTS
 
             findings, no_fitness = _findings(reader, hike)
             told = summary["workouts"] or (), reader.changes(session), no_fitness
-            report = Report(hike.name, hike.note, *told)
+            units, doubt = UNITS[asked.units], hike.doubt and DOUBTS[hike.doubt]
+            report = Report(hike.name, hike.note, *told, units=units, zone=zone, doubt=doubt)
             for blocks, _ in route:
                 report.add_samples(blocks)
             present: StoredSummary = {**summary, **findings}
@@ -181,7 +186,7 @@ def _write(reader: LogReader, hike: StoredHike, asked: Export, out: TextIO) -> N
                 log.warning("The start's time is reckoned back, as if the power was never off.")
                 summary = {**summary, "started": hike.start}
             workouts = summary["workouts"] or ()
-            write_fit(summary, readings, reader.body(session), out.buffer, fixes, workouts)
+            write_fit(summary, readings, reader.body(session), out.buffer, fixes, workouts, zone)
 
 
 def _warn_of_dropped(reader: LogReader, session: str, what: Literal["readings", "samples"]) -> None:

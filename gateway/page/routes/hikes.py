@@ -20,7 +20,7 @@ from gateway.log.read.reader import LogReader
 from gateway.log.records import StoredHike
 from gateway.page.feed import LiveFeed
 from gateway.page.port import HikeActions
-from gateway.page.routes.actions import Body, add_actions, number_in, text_in, zone_in
+from gateway.page.routes.actions import Body, add_actions, number_in, text_in, units_in, zone_in
 from gateway.page.routes.jobs import JobRoutes
 
 _LISTED = (
@@ -58,6 +58,7 @@ class Hikes:
         if format_name not in FORMATS or not _IDENTIFIER.fullmatch(session):
             raise web.HTTPNotFound(text="There is no such hike or format.")
         asked = {"session": session, "form": format_name, "wearer": _wearer_in(request)}
+        asked["units"] = units_in(request)
         suffix, content_type = FORMATS[format_name].suffix, FORMATS[format_name].content_type
         name = await asyncio.to_thread(self._name_of, session)
         stem = "hikes" if session == "all" else f"hike-{session}"

@@ -63,3 +63,5 @@ async def test_the_phone_lends_its_time_and_sets_the_pack_in_pounds(walker, phon
         await set_pack("900", "The pack must be from 0 to 220 lb.")
         await set_pack("26,5", "Pack set to 26.5 lb.")
         assert rig.service.status().pack_kg == 12.02
+        await phone.locator("#hike-list button").tap()
+        assert "26.5 lb" in await downloaded_text(phone, "Report")

@@ -38,7 +38,10 @@ class Leg(NamedTuple):
 
 
 def leg_at(legs: Sequence[Leg], elapsed_s: float) -> Leg:
-    return next((leg for leg in reversed(legs) if leg.after_s < elapsed_s), legs[0])
+    for leg in reversed(legs):
+        if leg.after_s < elapsed_s:
+            return leg
+    return legs[0]
 
 
 class Change(NamedTuple):

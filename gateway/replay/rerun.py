@@ -59,9 +59,10 @@ class Rerun:
 
     def __iter__(self) -> Iterator[Reading]:
         self._last: Reading | None = None
+        legs = self._reader.legs(self._state.session)
         for reading in self._readings():
             course = self.pipelines[-1].course
-            leg = leg_at(self._reader.legs(self._state.session), reading["elapsed_s"])
+            leg = leg_at(legs, reading["elapsed_s"])
             leg.date(reading, course.end_deg if course else None)
             self._last = reading
             yield reading

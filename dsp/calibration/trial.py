@@ -45,6 +45,7 @@ class Trial:
     alignment: Alignment
     breaths: int
     bad_breaths: int
+    stage_means: int = 0  # how many of the cart's rows each stand for a stage's last minute
 
     @property
     def overlap_s(self) -> int:

@@ -25,7 +25,7 @@ class Setting:
 
     def __init__(self) -> None:
         self._waiting: deque[tuple[float, float]] = deque()
-        self._time_s = self._until_s = -math.inf
+        self._time_s = self._time_before_s = self._until_s = -math.inf
         self._value = 0.0
 
     def push(self, times_s: Floats, values: Floats) -> None:
@@ -37,9 +37,10 @@ class Setting:
         middle_s = second - 0.5
         while self._waiting and self._waiting[0][0] <= middle_s:
             time_s, self._value = self._waiting.popleft()
-            is_logged = time_s - self._time_s <= JITTER_S
+            # Two close samples are no log: they may be one stage's end and the next one's start.
+            is_logged = time_s - JITTER_S <= self._time_s <= self._time_before_s + JITTER_S
             self._until_s = time_s + (JITTER_S if is_logged else _LONGEST_STAGE_S)
-            self._time_s = time_s
+            self._time_before_s, self._time_s = self._time_s, time_s
         return self._value if middle_s <= self._until_s else None
 
 

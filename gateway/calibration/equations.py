@@ -1,6 +1,7 @@
 """Each published equation, on its paper's own inputs and units, for numbers or arrays.
 
 They add only checks and arrays to the functions of `dsp.models`, which the pipeline calls too.
+The exception is `barometric_climb`, for the pipeline does not know the air's temperature.
 """
 
 import inspect
@@ -128,7 +129,7 @@ class Equation:
 def _sexes(value: Any) -> Floats:
     def coded(sex: object) -> float:
         word = str(sex).strip().lower().removesuffix(".0")
-        return math.nan if word in ("none", "nan") else _SEXES[word]
+        return math.nan if word in ("none", "nan", "<na>") else _SEXES[word]
 
     cells: NDArray[np.object_] = np.asarray(value, dtype=object)
     return np.reshape([coded(cell) for cell in cells.flat], cells.shape)
@@ -160,7 +161,7 @@ def treadmill_climb(speed_m_min: float, grade_pct: float) -> float:
 
 @_equation("m", f"{_YAMAZAKI}, equation 3", {})
 def barometric_climb(before_hpa: float, after_hpa: float, temperature_c: float) -> float:
-    """With the air's temperature. The pipeline has none, and takes the standard atmosphere."""
+    """With the air's temperature. The pipeline takes that of the standard atmosphere."""
     return 18_410 * (1 + 0.003661 * temperature_c) * math.log10(before_hpa / after_hpa)
 
 

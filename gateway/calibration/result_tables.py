@@ -17,6 +17,7 @@ _PAIRS = {
     LAST_MINUTES: "on each stage's last minute, in mL/kg/min",
     TOTALS: "on each test's total, in kcal",
 }
+_NEARLY_ALL = 0.97  # of a test's time; a model that covers less has the cart's kcal beside its own
 
 
 class Shown(NamedTuple):
@@ -93,17 +94,21 @@ def in_brief(groups: Sequence[Row]) -> Iterator[Shown]:
 
 
 def energy(rows: Iterable[Row]) -> Shown:
-    def cell(row: Row) -> str:
-        is_known = row["compared_s"]
-        return f"{row['predicted_kcal']:.1f} ({row['error_pct']:+z.0f} %)" if is_known else UNKNOWN
+    def cell(row: Row, longest: Row) -> str:
+        if not row["compared_s"]:
+            return UNKNOWN
+        is_partial = row["compared_s"] < _NEARLY_ALL * longest["compared_s"]
+        against = f" against {row['measured_kcal']:.1f}" if is_partial else ""
+        return f"{row['predicted_kcal']:.1f}{against} ({row['error_pct']:+z.0f} %)"
 
     rows = list(rows)
     cells = [["", "Measured", *MODELS]]
     for (name, line), some in groupby(rows, itemgetter("participant", "line")):
         own = list(some)
-        kcal = max(own, key=itemgetter("compared_s"))["measured_kcal"]
+        longest = max(own, key=itemgetter("compared_s"))
+        kcal, models = longest["measured_kcal"], (cell(row, longest) for row in own)
         title = f"{name}, line {line}" if line else "This test"
-        cells.append([title, UNKNOWN if kcal is None else f"{kcal:.1f}", *map(cell, own)])
+        cells.append([title, UNKNOWN if kcal is None else f"{kcal:.1f}", *models])
     caption = (
         "By test: total kcal (error), over the time in which the cart and the model have values"
     )

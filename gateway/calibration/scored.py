@@ -45,7 +45,7 @@ def _remarks(
 ) -> Iterator[str]:
     yield from wording.trial_lines(trial)
     has_chang = np.isfinite(predictions["chang_hr"]).any()
-    if has_chang and trial.lacks(inputs.CLIMB):
+    if has_chang and all(not effort or effort.grade_pct is None for effort in trial.efforts):
         yield (
             "No grade is known, so Chang's models take their level row; give a schedule, or "
             "grade_pct with speed_m_s."
@@ -58,13 +58,13 @@ def _remarks(
     if scored and trial.overlap_s > 1.5 * LAST_S * trial.breaths:
         yield (
             "The cart's rows are minutes apart, so a stage's last minute is interpolated and "
-            "mixed with its neighbours'; give the cart's breaths."
+            "mixed with its neighbours'; give the cart's breaths, or one row for each stage."
         )
 
 
 def score_test(trial: Trial, profile: Profile, schedule: Sequence[Stage]) -> Scored:
     predictions = trial.predictions(profile)
-    stages = stage_means(trial, predictions, schedule or recorded_stages(trial))
+    stages = stage_means(trial, predictions, schedule or recorded_stages(trial.seconds))
     beside = list(compress(trial.seconds, np.isfinite(trial.measured)))
     lacks = {
         model: inputs.lacking(inputs.OF_MODEL[model], beside, trial.wearer) for model in MODELS

@@ -11,6 +11,7 @@ from drivers.files.schedule import Stage
 from dsp.calibration import inputs
 from dsp.calibration.trial import Trial
 from dsp.samples import Block, Channel, Floats
+from dsp.signals.second import Second
 
 LAST_S = 60
 _LEAST_S = LAST_S // 2  # of it, in which a model and the cart must both have a value
@@ -36,10 +37,10 @@ def belt_blocks(schedule: Sequence[Stage], until_s: float) -> list[Block]:
     return blocks
 
 
-def recorded_stages(trial: Trial) -> list[Stage]:
+def recorded_stages(seconds: Sequence[Second]) -> list[Stage]:
     """Each stretch in which the recording's own speed and grade stay the same."""
     stages, start_s = [], 0
-    for belt, run in groupby(second.belt for second in trial.seconds):
+    for belt, run in groupby(second.belt for second in seconds):
         end_s = start_s + len(list(run))
         if belt:
             stages.append(Stage(start_s, end_s, *belt, ""))
@@ -58,6 +59,7 @@ def stage_means(
     trial: Trial, predictions: Mapping[str, Floats], stages: Sequence[Stage]
 ) -> list[StageMeans]:
     """Of the stages that last a minute or more, and whose last minute the cart measured."""
+    always_lacks = {model: trial.lacks(*inputs.OF_MODEL[model]) for model in predictions}
     found = []
     for stage in stages:
         end_s = round(stage.end_s) if stage.end_s < math.inf else len(trial.seconds)
@@ -71,7 +73,9 @@ def stage_means(
             if both.sum() >= _LEAST_S:
                 pairs[model] = float(predicted[last][both].mean()), float(measured[both].mean())
             else:
-                lacks = inputs.lacking(inputs.OF_MODEL[model], trial.seconds[last], trial.wearer)
+                lacks = always_lacks[model] or inputs.lacking(
+                    inputs.OF_MODEL[model], trial.seconds[last], trial.wearer
+                )
                 missing[model] = lacks or f"needs its inputs for {_LEAST_S} s of the last minute"
         whole = stage._replace(end_s=end_s, label=stage.label or _label(stage))
         found.append(StageMeans(whole, float(measured[is_measured].mean()), pairs, missing))

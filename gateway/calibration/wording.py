@@ -38,6 +38,14 @@ def _offset_line(alignment: Alignment) -> str:
 
 
 def trial_lines(trial: Trial) -> list[str]:
+    if trial.stage_means:
+        offset_s, is_given, _ = trial.alignment
+        how = "as given" if is_given else "assumed; give --offset if the clocks differ"
+        return [
+            f"Measured VO2: {trial.breaths} values, of which {trial.stage_means} are each taken as "
+            "the mean of a stage's last minute. Every figure, energy too, is of those minutes.",
+            f"Clock offset: {offset_s:zg} s, {how}.",
+        ]
     return [
         f"Measured VO2: {trial.breaths} values, of which {trial.bad_breaths} dropped as bad "
         f"breaths; {clock(trial.overlap_s)} beside the recording.",

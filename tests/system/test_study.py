@@ -11,6 +11,7 @@ import pytest
 
 from gateway import api
 from gateway.cli import main
+from tests.drivers.files.made import gpx, points, save
 from tests.needs import ROOT
 from tests.system.commands import output_of, records_of
 from tests.system.harness import WEARER_FLAGS, Rig
@@ -228,6 +229,63 @@ def test_a_schedule_gives_what_the_same_columns_give(treadmill, tmp_path, monkey
         own = records_of("validate", tmp_path / "own.csv", *test, *by)
         assert of_model(own)[0]["n"] and own == records_of("validate", *late, *test, *by)
     assert "Chang's models take their level row" in output_of("validate", "counts.csv", *test)
+
+
+@pytest.mark.parametrize("times_s", [(180, 360), (0, 180), (150, 330), (181, 362)])
+def test_a_row_for_each_stage_is_that_stages_mean(treadmill, tmp_path, times_s):
+    cart = tmp_path / "means.csv"
+    write_cart(cart, times_s, [15, 25])
+    (tmp_path / "two.csv").write_text("start_s,speed_km_h,grade_pct\n0,5.6,0\n180,5.6,6\n360\n")
+    test = [treadmill.with_name("counts.csv"), "--measured", cart, *WEARER_FLAGS]
+    rows = records_of("validate", *test, "--schedule", tmp_path / "two.csv", "--by", "stage")
+    assert [row["measured_mean"] for row in of_model(rows)] == [15, 25, 20]
+
+
+def test_rows_that_may_begin_or_end_their_stages_are_refused(treadmill, tmp_path, capsys):
+    cart = write_cart(tmp_path / "means.csv", (0, 180, 360), [4, 15, 25])
+    (tmp_path / "two.csv").write_text("start_s,label\n0,slow\n180,fast\n360\n")
+    test = [treadmill.with_name("counts.csv"), "--measured", cart, *WEARER_FLAGS]
+    assert main(list(map(str, ["validate", *test, "--schedule", tmp_path / "two.csv"]))) == 2
+    assert "starts or their ends" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", ["hiking", "cycling"])
+def test_a_files_gaps_and_sport_count_as_in_its_replay(tmp_path, kind):
+    track = [
+        {**point, "hr": 110 + n % 7} for n, point in enumerate(points(60) + points(60, start_s=260))
+    ]
+    path = tmp_path / "outing.gpx"
+    save(path, gpx(track, kind=kind))
+    data = ["--data-dir", tmp_path / "data"]
+    readings = [r for r in records_of("replay", path, *WEARER_FLAGS) if r["vo2_ml_kg_min"]]
+    cart = write_cart(
+        tmp_path / "cart.csv",
+        *([r[key] for r in readings] for key in ("elapsed_s", "vo2_ml_kg_min")),
+    )
+    output_of("import", path, *data, *WEARER_FLAGS)
+    for source in (path, "last"):
+        own = records_of(
+            "validate", source, "--measured", cart, "--offset", 0, *data, *WEARER_FLAGS
+        )[0]
+        assert own["rmse"] < 0.05 and own["n"] >= len(readings) // 5 - 3
+
+
+def test_a_model_that_covers_part_of_a_test_shows_the_carts_energy_of_that_part(
+    treadmill, tmp_path
+):
+    table = pandas.read_csv(treadmill.with_name("counts.csv"))
+    table.assign(hr_bpm=table["hr_bpm"][:20]).to_csv(tmp_path / "half.csv", index=False)
+    test = [tmp_path / "half.csv", "--measured", treadmill.with_name("1.csv"), *WEARER_FLAGS]
+    ours, carts, pct = map(
+        float, re.search(r"(\S+) against (\S+) \((\S+)", output_of("validate", *test)).groups()
+    )
+    assert pct == pytest.approx(100 * (ours / carts - 1), abs=1.5)
+
+
+def test_a_stage_may_have_a_row_for_its_start_and_one_for_its_end():
+    table = {"time_s": [0, 59, 60, 120], "speed_m_s": [1.5] * 4, "grade_pct": [0, 0, 6, 6]}
+    hike = api.replay(table, mass_kg=70, height_cm=175, age=30, sex="male")
+    assert hike.readings[100]["grade_pct"] == pytest.approx(6, abs=0.1)
 
 
 @pytest.mark.parametrize(

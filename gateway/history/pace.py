@@ -38,5 +38,9 @@ def biggest_hike(reader: LogReader, person: Person) -> BiggestHike | None:
 
 
 def _showing_pace(reader: LogReader, person: Person) -> Iterator[StoredHike]:
-    hikes = reader.hikes(person.id, newest_first=True)
-    return (hike for hike in hikes if shows_pace(hike.summary) and not hike.doubt)
+    """A treadmill sets the pace itself, and has no rough ground."""
+    for hike in reader.hikes(person.id, newest_first=True):
+        if shows_pace(hike.summary) and not hike.doubt:
+            origin = reader.origin(hike.summary["session"]) or {}
+            if not origin.get("is_treadmill"):
+                yield hike

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from drivers.files.activity import Activity
 from drivers.files.containers.places import Place
+from drivers.files.exports.common import Listed
 
 
 class Candidate(NamedTuple):
@@ -17,7 +18,7 @@ class Candidate(NamedTuple):
     activity: Activity | None = None  # of a watch's file
     # The folder or zip in which a watch's file was found. It is then stored only if it is on foot.
     found_in: str | None = None
-    listed_sport: str = ""  # what its export says, which goes before what the file says
+    listed: Listed = Listed()
     write_gpx: Callable[[Path], None] | None = None  # for a workout that lies in several files
 
     @property

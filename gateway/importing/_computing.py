@@ -12,7 +12,7 @@ from dsp.summary import MinuteMaker
 from dsp.wearer import Wearer
 from gateway.history.fitness import PulseHikes
 from gateway.importing._staging import Staged, tell, writing
-from gateway.importing._walks import Walks
+from gateway.importing._walks import STROLL_S, Walks
 from gateway.jobs.messages import held_warnings
 from gateway.log import changes, schema
 from gateway.log.packing import pack_json, pack_readings
@@ -31,6 +31,12 @@ class Computed(NamedTuple):
     walks: Walks
     has_noisy_heights: bool
     warnings: Sequence[str]
+
+    @property
+    def may_be_a_walk(self) -> bool:
+        """Not so a rest or a few stray points. A pulse alone does not show an easy walk."""
+        staged = self.staged
+        return self.walks.last_s > 0 or (not staged.shows_motion and staged.elapsed_s >= STROLL_S)
 
     def doubt(self, *, is_drawn: bool) -> Doubt | None:
         return "drawn" if is_drawn else "noisy_heights" if self.has_noisy_heights else None

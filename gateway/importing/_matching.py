@@ -30,7 +30,8 @@ class New(NamedTuple):
 class Match:
     """A context manager. `same` is the stored hike that makes the new one needless, if any.
 
-    Otherwise the new one replaces the hikes of `joins`, which it takes in, and those of `outdoes`.
+    Otherwise, if `overlaps` has any, only the parts of `uncovered_s` are new. With none, the new
+    one replaces the hikes of `joins`, which it takes in, and those of `outdoes`.
     """
 
     def __init__(self, data_dir: Path, wearer_id: str, new: New) -> None:
@@ -55,6 +56,8 @@ class Match:
         self.joins = {rival.session: stored.origin(rival.session) or {} for rival in self._rivals}
         self.outdoes = _overlap.replaced(others)
         self.same = _overlap.covering(others, staged.elapsed_s)
+        self.overlaps = [r for r in others if not r.is_poorer and r.shared_s >= _LEAST_S]
+        self.uncovered_s = _overlap.uncovered_s(self.overlaps, staged.elapsed_s)
         self.utc_offset_s = new.utc_offset_s
         self.givers: Sequence[str] = []  # those of `joins` that have what it lacks
         self._start_unix_s = staged.start_unix_s
@@ -94,10 +97,9 @@ class Match:
         return store_samples(joined, folder)
 
     @property
-    def shared_s(self) -> tuple[int, int]:
-        """The part of the new hike that those of `joins` span."""
-        ends_s = (rival.start_s + rival.elapsed_s for rival in self._rivals)
-        return max(0, min(rival.start_s for rival in self._rivals)), max(ends_s)
+    def shared_s(self) -> list[tuple[int, int]]:
+        """The part of the new hike that each of `joins` spans."""
+        return sorted((max(0, r.start_s), r.start_s + r.elapsed_s) for r in self._rivals)
 
 
 def _told(utc_offset_s: int | None) -> int:

@@ -120,13 +120,15 @@ class OtherLog:
     ) -> None:
         session = hike.summary["session"]
         label = f"{session} of {self._label}"
+        same: str | None
         with LogReader(self._folder) as ours:
             if ours.wearer_id(session):
                 own = ours.hike(session)
-                # It may have been under way when an earlier backup was made.
-                is_longer = hike.summary["elapsed_s"] > own.summary["elapsed_s"]
-                same = None if own.copied_from and is_longer else session
-                poorer, wearer_id = [session], own.summary["wearer"]
+                same, poorer, wearer_id = session, [session], own.summary["wearer"]
+                # Since an earlier backup, it may have gone on, or been joined to another file.
+                if own.copied_from and _extent(theirs, hike) > _extent(ours, own):
+                    _, taken_in = self._same_and_poorer(hike, wearer_id, theirs, ours)
+                    same, poorer = None, list(dict.fromkeys([session, *taken_in]))
             else:
                 same, poorer = self._same_and_poorer(hike, wearer_id, theirs, ours)
             number = session.partition("-")[0]
@@ -138,7 +140,8 @@ class OtherLog:
         self._history.add(source, session, wearer_id, self._origin, poorer)
         instead = f", in place of the poorer {', '.join(poorer)}" if poorer else ""
         shared = f"; {namesakes[0]} has its number too, so give both in full" if namesakes else ""
-        self._report.store(label, session, f"{label}, {when(hike.start)}{instead}{shared}")
+        start = when(hike.start, hike.utc_offset_s)
+        self._report.store(label, session, f"{label}, {start}{instead}{shared}")
 
     def _same_and_poorer(
         self, hike: StoredHike, wearer_id: str, theirs: LogReader, ours: LogReader
@@ -152,7 +155,7 @@ class OtherLog:
             session, start_s, hike.summary["elapsed_s"], origin["richness"] if origin else None
         )
         found = _overlap.rivals(ours, wearer_id, span, theirs)
-        rivals = [rival for rival in found if not theirs.wearer_id(rival.session)]
+        rivals = [rival for rival in found if not _is_in_both(rival.session, ours, theirs)]
         # Two gateways that recorded at one time were on two people.
         covering = _overlap.covering(rivals, span.elapsed_s) if origin else None
         return covering and covering.session, _overlap.replaced(rivals)
@@ -164,6 +167,17 @@ class OtherLog:
 
         with self._history.editor() as editor:
             editor.grow(change)
+
+
+def _extent(reader: LogReader, hike: StoredHike) -> tuple[list[int], int]:
+    origin = reader.origin(hike.summary["session"])
+    return origin["richness"] if origin else [], hike.summary["elapsed_s"]
+
+
+def _is_in_both(session: str, ours: LogReader, theirs: LogReader) -> bool:
+    """With the same samples, which a hike that has since been joined to others has not."""
+    digests = {(log.origin(session) or {}).get("samples_sha256") for log in (ours, theirs)}
+    return bool(theirs.wearer_id(session)) and len(digests) == 1
 
 
 def restore_board(source: Place, scratch: Path, data_dir: Path, report: Report) -> None:

@@ -58,6 +58,15 @@ def covering(found: list[Rival], elapsed_s: int) -> Rival | None:
     return None
 
 
+def uncovered_s(found: list[Rival], elapsed_s: int) -> list[tuple[int, int]]:
+    """The parts of the new hike that lie outside those hikes."""
+    parts_s, from_s = [], 0
+    for rival in sorted(found, key=lambda rival: rival.start_s):
+        parts_s.append((from_s, rival.start_s))
+        from_s = max(from_s, rival.start_s + rival.elapsed_s)
+    return [(a_s, b_s) for a_s, b_s in (*parts_s, (from_s, elapsed_s)) if a_s < b_s]
+
+
 def replaced(found: list[Rival]) -> list[str]:
     """The poorer hikes, of which the new one holds most."""
     return [r.session for r in found if r.is_poorer and 2 * r.shared_s > r.elapsed_s]

@@ -82,7 +82,7 @@ def _begin(
     if digest and digest in known:
         return partial(Turn, candidate, digest, Read())
     computer = keeper.computer(ahead)
-    work = partial(read, path, folder, computer, not candidate.found_in, candidate.listed_sport)
+    work = partial(read, path, folder, computer, not candidate.found_in, candidate.listed)
     result = executor.submit(work).result if executor else work
 
     def finish() -> Turn:

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drivers.errors import InputError
+from drivers.files.exports.common import Listed
 from drivers.files.recording import open_recording
 from drivers.files.unread import NoPointsError
-from drivers.files.watches.sports import is_other_work
+from drivers.files.watches.sports import is_on_foot, is_other_work, is_run
 from gateway.importing._computing import Computed, Computer
 from gateway.importing._outings import Claims
 from gateway.importing._splitting import File
@@ -36,7 +37,7 @@ class Read(NamedTuple):
         return self.left_out == _NO_TRACK
 
 
-def read(path: Path, folder: Path, computer: Computer, is_named: bool, listed_sport: str) -> Read:
+def read(path: Path, folder: Path, computer: Computer, is_named: bool, listed: Listed) -> Read:
     """A file that was not named gives only what is on foot."""
     try:
         with held_warnings() as warnings, open_recording(path) as recording:
@@ -47,13 +48,13 @@ def read(path: Path, folder: Path, computer: Computer, is_named: bool, listed_sp
         return Read(left_out=_NO_POINTS) if is_sound else Read(error=str(error))
     except sqlite3.OperationalError as error:
         raise OSError(f"the data folder cannot be written ({error}); free some space") from None
-    if is_other_work(listed_sport):
-        with writing(folder) as db:
-            tell(db, [changes.on_foot(0, False)])
+    _tell_listed_sport(folder, listed.sport, claims)
+    if listed.utc_offset_s and not claims.utc_offset_s:
+        claims = claims._replace(utc_offset_s=listed.utc_offset_s)
     file = File(folder, staged, claims)
     if is_named:
         return Read(file, file.everything(computer), warnings)
-    if not (outings := file.on_foot(listed_sport, computer.rest_limit_s)):
+    if not (outings := file.on_foot(listed.sport, computer.rest_limit_s)):
         return Read(file, left_out=NOT_ON_FOOT)
     if claims.drawn == "surely":
         return Read(file, left_out=_DRAWN)
@@ -65,8 +66,16 @@ def read(path: Path, folder: Path, computer: Computer, is_named: bool, listed_sp
         hike
         for outing, hike in found
         if hike.walks.holds_a_walk
-        or (outing.is_said_on_foot and (hike.walks.last_s or len(found) == 1))
+        or (outing.is_said_on_foot and (hike.may_be_a_walk or len(found) == 1))
     ]
     if hikes:
         return Read(file, hikes, warnings)
     return Read(file, left_out=_RIDE if any(hike.walks.has_ride for _, hike in found) else _NO_WALK)
+
+
+def _tell_listed_sport(folder: Path, sport: str, claims: Claims) -> None:
+    """To the pipeline, which otherwise goes by the file's own."""
+    file_says_none = all(is_on_foot(own) is None for _, own in claims.sports)
+    if is_other_work(sport) or (is_run(sport) and file_says_none):
+        with writing(folder) as db:
+            tell(db, [changes.on_foot(0, not is_other_work(sport), is_run(sport))])

@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections import deque
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from tempfile import mkdtemp
@@ -58,11 +59,13 @@ class Recordings:
         """A pulse with no track may be a workout in a gym. It only adds to a hike of its time."""
         for turn, file in self._trackless:
             with self._match(file.folder, STAGED, file.staged, file.claims) as match:
-                shared_s = match.shared_s if match.joins else None
-            if match.same:
-                self._skip(turn.candidate.label, match.same)
-            elif shared_s:
-                self._store_each(turn, file, [file.part(self._keeper.computer(), *shared_s)])
+                same, spans_s = match.same, match.shared_s
+            if same:
+                self._skip(turn.candidate.label, same)
+            else:
+                computer = self._keeper.computer()
+                parts = [file.cut(computer, file.folder, STAGED, *span_s) for span_s in spans_s]
+                self._store_each(turn, file, parts)
         self._ask_of_dates()
 
     def _match(self, folder: Path, session: str, staged: Staged, claims: Claims) -> Match:
@@ -75,7 +78,9 @@ class Recordings:
 
     def _store_each(self, turn: Turn, file: File, hikes: Sequence[Computed]) -> None:
         label, warnings = turn.candidate.label, turn.read.warnings
-        for hike in hikes:
+        to_do = deque(hikes)
+        while to_do:
+            hike = to_do.popleft()
             digest, staged, folder = turn.file_sha256, hike.staged, hike.folder
             if digest and folder != file.folder:  # so that each part is known by itself
                 digest = hashlib.sha256(f"{digest} {staged.start_unix_s}".encode()).hexdigest()
@@ -87,16 +92,29 @@ class Recordings:
                 if match.same:
                     self._skip(label, match.same)
                     continue
+                if match.overlaps:
+                    self._skip(label, match.overlaps[0])
+                    others = " and ".join(rival.session for rival in match.overlaps)
+                    warnings = [*warnings, f"{label}: left out the time that is stored as {others}"]
+                    to_do.extendleft(reversed(self._walks_in(file, hike, match.uncovered_s)))
+                    continue
                 if replaces := [*match.joins, *match.outdoes]:
                     staged = match.join(folder := emptied(folder / "joined"))
             if replaces:
                 hike = self._keeper.computer(replaces=replaces).compute(folder, staged)
             self._report.warnings.add(*warnings)
-            self._store(turn.candidate, hike, match, digest)
+            self._store(turn.candidate, file, hike, match, digest)
             warnings = ()
 
+    def _walks_in(
+        self, file: File, hike: Computed, spans_s: Sequence[tuple[int, int]]
+    ) -> list[Computed]:
+        computer = self._keeper.computer()
+        parts = (file.cut(computer, hike.folder, hike.session, *span_s) for span_s in spans_s)
+        return [part for part in parts if part.may_be_a_walk]
+
     def _store(
-        self, candidate: Candidate, hike: Computed, match: Match, digest: str | None
+        self, candidate: Candidate, file: File, hike: Computed, match: Match, digest: str | None
     ) -> None:
         files = [match.joins[session]["file"] for session in match.givers]
         origin = {
@@ -109,6 +127,8 @@ class Recordings:
             "richness": match.new._replace(staged=hike.staged).richness,
             "utc_offset_s": match.utc_offset_s,
             "doubt": hike.doubt(is_drawn=match.new.is_drawn),
+            "is_treadmill": file.is_treadmill
+            or any(other.get("is_treadmill") for other in match.joins.values()),
         }
         name = _name((candidate.activity and candidate.activity.name) or candidate.name)
         session = self._keeper.store(hike, name, origin)
@@ -125,7 +145,8 @@ class Recordings:
                 report.supersede(other, f"{label} is the same, and richer")
             elif other != session:
                 report.supersede(other, f"it is now a part of {session}")
-        line = f"{label} as {session}, {when(None if start_s is None else utc_text(start_s))}"
+        start = None if start_s is None else utc_text(start_s)
+        line = f"{label} as {session}, {when(start, match.utc_offset_s or None)}"
         if match.givers:
             line += ", joined to another recording of that hike"
         elif hike.replaces:

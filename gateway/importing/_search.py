@@ -212,7 +212,7 @@ class Search:
                 start_unix_s=activity.start_unix_s,
                 activity=activity._replace(name=listed.name or activity.name),
                 found_in=found_in,
-                listed_sport=listed.sport,
+                listed=listed,
             )
         )
 

@@ -49,6 +49,7 @@ class Staged(NamedTuple):
     richness: list[int]  # its weighted minutes of each channel, then its count of samples
     samples_sha256: str
     shows_motion: bool
+    has_grade: bool  # a treadmill's
     # The last sample before and the first after each stretch with none, if too long to be walked.
     silences_s: list[tuple[float, float]]
 
@@ -108,6 +109,7 @@ def store_samples(recording: Samples, folder: Path) -> Staged:
         [sum(_WEIGHTS.get(channel, 1) * n for channel, n in minutes.items()), count],
         digest.hexdigest(),
         not _OF_MOTION.isdisjoint(minutes),
+        Channel.GRADE_PCT in minutes,
         silences_s,
     )
 

@@ -9,7 +9,7 @@ from gateway.recording.walk_detection import WINDOW_S, WalkDetector
 _RIDDEN_SHARE = 0.25
 # A car park, a queue or a push up a hill gives a ride some minutes of walking, but not this many.
 _WALK_BETWEEN_RIDES_S, _RIDE_S = 600, 20
-_STROLL_S = 300  # less than this, beside a real hike, is a few steps about a hut or a car
+STROLL_S = 300  # less than this, beside a real hike, is a few steps about a hut or a car
 
 
 @dataclass
@@ -57,7 +57,7 @@ class Walks:
 
     def hikes_s(self) -> list[tuple[int, int]]:
         """The start and the end that each would have had, live. Empty if it is all one hike."""
-        walks = [walk for walk in self._walks if walk.under_way_s >= _STROLL_S] or self._walks
+        walks = [walk for walk in self._walks if walk.under_way_s >= STROLL_S] or self._walks
         if len(walks) < 2:
             return []
         starts_s = [w.first_s - WINDOW_S if w.first_s > self._rest_limit_s else 0 for w in walks]

@@ -195,8 +195,8 @@ def _limited(lead: str, texts: Iterable[str]) -> list[str]:
     return lines.after(lead)
 
 
-def when(start: str | None) -> str:
-    return local_text(start) if start else "with no date"
+def when(start: str | None, utc_offset_s: int | None = None) -> str:
+    return local_text(start, utc_offset_s) if start else "with no date"
 
 
 def printable(text: str) -> str:

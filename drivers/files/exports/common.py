@@ -11,10 +11,11 @@ ACTIVITY_SUFFIXES = (*WATCH_SUFFIXES, ".zip")
 
 
 class Listed(NamedTuple):
-    """An activity, or a zip of them. What the export says of it goes before what the file says."""
+    """What an export says of an activity, or of a zip of them."""
 
     name: str = ""
     sport: str = ""  # in English, where we know the translation
+    utc_offset_s: int | None = None
 
 
 class NoActivity(NamedTuple):

@@ -30,6 +30,10 @@ def is_run(sport: str) -> bool:
     return bool(_RUN.search(_words(sport))) and not is_other_work(sport)
 
 
+def is_treadmill(sport: str) -> bool:
+    return "treadmill" in _words(sport)
+
+
 def is_on_foot(sport: str) -> bool | None:
     """None for a name that we do not know."""
     if is_other_work(sport) or _NO_HIKE.search(_words(sport)):

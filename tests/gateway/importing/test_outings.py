@@ -2,7 +2,7 @@
 
 import math
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -10,7 +10,7 @@ from gateway.history.history import Choice, History
 from gateway.history.pace import biggest_hike
 from gateway.log.read.reader import LogReader
 from tests.drivers.files import made
-from tests.gateway.importing.files import FIRST_DAY, written
+from tests.gateway.importing.files import FIRST_DAY, written, zipped
 from tests.gateway.importing.outings import (
     DRIVE,
     REST,
@@ -25,6 +25,7 @@ from tests.gateway.importing.outings import (
     track,
     way,
 )
+from tests.gateway.log import made as logs
 
 HOUR_S, DAY_S = 3600, 86_400
 SHORT = way((6, WALK))
@@ -235,3 +236,67 @@ def test_hikes_are_computed_again_for_a_corrected_weight(data, folders, tmp_path
         assert (new["session"], new["name"]) == (old["session"], old["name"])
         assert new["kcal"] == wanted["kcal"] > old["kcal"]
     assert "needs computing again" in data.run("import", "--again")
+
+
+class TestNothingIsMergedOrDoubled:
+    def test_a_days_pulse_adds_to_each_of_two_hikes(self, data, take):
+        first, second = way((2, WALK)), way((2, WALK), start_s=HOUR_S, from_m=400)
+        files = {"a_gpx": gpx_of(track(first)), "b_gpx": gpx_of(track(second))}
+        files["c_tcx"] = pulse_alone(-60, HOUR_S + 200)
+        assert "3 stored (as 2 hikes)" in take(**files)
+        assert [hike["elapsed_s"] for hike in data.hikes()] == [115, 115]
+        assert all(hike["mean_hr_bpm"] for hike in data.hikes())
+        assert "0 stored" in take(**files)
+
+    def test_two_easy_walks_with_only_a_pulse(self, data, take):
+        beats = "<HeartRateBpm><Value>{}</Value></HeartRateBpm>"
+        times_s = [day_s + s for day_s in (0, 8 * HOUR_S) for s in range(0, 320, 5)]
+        take(a_tcx=tcx_of(((s, beats.format(72 + s % 3)) for s in times_s), "Walking"))
+        assert [hike["elapsed_s"] for hike in data.hikes()] == [315, 315]
+
+    def test_of_a_file_only_what_the_gateway_missed_is_stored(self, data, take):
+        logs.store(data.path, logs.batches("0001-bbbbbb", 130))
+        start = datetime.fromisoformat(data.hikes()[0]["started"])
+        points = way((7, WALK), start_s=round((start - FIRST_DAY).total_seconds()) - 150)
+        file = tcx_of((s, f"<DistanceMeters>{m}</DistanceMeters>") for s, m, _ in points)
+        assert "1 stored (as 2 hikes)" in take(a_tcx=file)
+        assert "left out the time that is stored as 0001-bbbbbb" in data.errors
+        assert sum(hike["elapsed_s"] for hike in data.hikes()) == pytest.approx(415, abs=10)
+        assert "0 stored" in take(a_tcx=file)
+
+    def test_a_copy_of_the_log_from_before_or_after_a_join(self, data, folders, take):
+        whole = way((6, WALK))
+        take(a_gpx=gpx_of(track(whole[:30])), b_gpx=gpx_of(track(whole[40:])))
+        copy = folders("copy")
+        copy.run("import", data.path)
+        take(c_gpx=gpx_of(track(whole, pulse=120)))
+        data.run("import", copy.path)
+        assert distances(data) == [near(whole)]
+        copy.run("import", data.path)
+        assert distances(copy) == [near(whole)]
+
+    def test_a_copy_of_the_log_gains_a_pulse_that_was_joined_since(self, data, folders, take):
+        take(a_gpx=gpx_of(track(way((2, WALK)))))
+        (copy := folders("copy")).run("import", data.path)
+        take(b_tcx=pulse_alone(0, 120))
+        copy.run("import", data.path)
+        assert [hike["mean_hr_bpm"] for hike in copy.hikes()] == [pytest.approx(121, abs=1)]
+
+
+def test_a_treadmill_shows_no_pace_for_a_plan(data, take):
+    rows = "".join(f"{second},1.7,5\n" for second in range(0, 660, 2))
+    take(a_csv=f"time_s,speed_m_s,grade_pct\n{rows}".encode())
+    assert data.hikes()[0]["distance_m"] > 1000
+    with LogReader(data.path) as reader:
+        assert biggest_hike(reader, History(data.path).wearer(Choice())[0]) is None
+
+
+def test_google_fits_file_name_gives_the_zone_and_the_sport(data, tmp_path):
+    metres = [2.3 * max(second - 40, 0) for second in range(240)]
+    place = "<Position><LatitudeDegrees>{}</LatitudeDegrees><LongitudeDegrees>8</LongitudeDegrees>"
+    point = place + "</Position><AltitudeMeters>{}</AltitudeMeters>"
+    rows = [(s, point.format(47 + m / 111_171, 500 + 0.09 * m)) for s, m in enumerate(metres)]
+    name = "Takeout/Fit/Activities/2024-05-05T23_30_00-09_30_PT4M_Running.tcx"
+    assert "2024-05-05 23:30" in data.take(zipped(tmp_path / "a.zip", {name: tcx_of(rows)}))
+    assert [hike.utc_offset_s for hike in stored(data)] == [-9.5 * HOUR_S]
+    assert data.hikes()[0]["activity_s"]["running"] > 160

@@ -156,7 +156,8 @@ async def phones():
 
     Every test also fails on a script's error, or on a request to any host but the page's own.
     """
-    chromium = program("chromium", "chromium-browser")
+    # The shell is the same engine with no window around the page, at half the CPU.
+    chromium = program("chromium-headless-shell", "chromium", "chromium-browser")
     expect.set_options(timeout=DEADLINE_S * 1000)
     errors, strays = [], []
 

@@ -14,7 +14,7 @@ from drivers.errors import InputError
 from drivers.files.route import Track, read_route
 from dsp.following.course import Course, course_of
 from dsp.planning.plan import Walker
-from dsp.planning.terrain import Terrain, route_terrain
+from dsp.planning.terrain import distances_m, route_terrain
 from dsp.samples import Floats
 from gateway.export.units import UNITS
 from gateway.history import for_a_job
@@ -32,7 +32,7 @@ _NO_HEIGHT, _END_OF_PART = -(10**5), -2 * 10**5
 
 
 def job(arguments: Arguments, _: Progress) -> Any:
-    """With a `route`, the tour in that file; or else the `days` of the stored one."""
+    """With a `route`, the tour in that file; or else the stored `tour`. Its `day` is followed."""
     history, choice = for_a_job.opened(arguments["wearer"])
     if "route" in arguments:
         tour = tour_of(read_route(Path(arguments["route"])))
@@ -42,10 +42,14 @@ def job(arguments: Arguments, _: Progress) -> Any:
 
 
 def first_track(path: Path) -> tuple[Track, Tour]:
-    """For a command, which warns of the route's faults."""
-    tracks = read_route(path)
-    warn_of_faults(tracks[:1], UNITS["metric"])
+    """The day that `demo` walks, and the whole tour that it stores."""
+    tracks = _read_with_warnings(path)
     return tracks[0], tour_of(tracks)
+
+
+def first_course(path: Path, walker: Walker) -> Course:
+    """The day that `replay` follows."""
+    return _course(_read_with_warnings(path)[0], walker)
 
 
 def tour_of(tracks: Sequence[Track]) -> Tour:
@@ -71,7 +75,7 @@ def following(tour: Tour, day: int, history: History, choice: Choice) -> Tour:
         day=day,
         wearer_id=history.wearer(choice)[0].id,
         course=to_json(course.to_dict()),
-        profile=_profile(route_terrain(_unpacked(tour.days[day].line))),
+        profile=_profile(course),
     )
     return tour.with_followed(followed)
 
@@ -79,17 +83,27 @@ def following(tour: Tour, day: int, history: History, choice: Choice) -> Tour:
 def course_to_follow(tour: Tour, day: int, walker: Walker) -> Course:
     if day >= len(tour.days):
         raise InputError(f"The tour has no day {day + 1}; choose one of its {len(tour.days)}.")
-    if (chosen := tour.days[day]).distance_m > 1000 * MOST_KM:
+    return _course(Track(tour.days[day].name, _unpacked(tour.days[day].line)), walker)
+
+
+def _read_with_warnings(path: Path) -> Sequence[Track]:
+    """It warns of the first day's faults, since a command follows no other."""
+    tracks = read_route(path)
+    warn_of_faults(tracks[:1], UNITS["metric"])
+    return tracks
+
+
+def _course(track: Track, walker: Walker) -> Course:
+    if round(sum(distances_m(part)[-1] for part in track.parts)) > 1000 * MOST_KM:
         raise InputError(
             f"A day of over {MOST_KM} km cannot be followed; give each day a track of its own."
         )
-    return course_of(chosen.name, _unpacked(chosen.line), walker)
+    return course_of(track.name, track.parts, walker)
 
 
-def _profile(terrain: Terrain) -> list[tuple[float, float | None]]:
-    ends_m = terrain.length_m.cumsum()
-    along_m = np.linspace(0, ends_m[-1], _PROFILE_POINTS)
-    heights_m = np.interp(along_m, ends_m - terrain.length_m / 2, terrain.altitude_m)
+def _profile(course: Course) -> list[tuple[float, float | None]]:
+    along_m = np.linspace(0, course.distance_m, _PROFILE_POINTS)
+    heights_m = np.interp(along_m, course.along_m, course.altitude_m)
     pairs = zip(along_m.tolist(), heights_m.tolist(), strict=True)
     return [(round(at_m), None if np.isnan(up_m) else round(up_m, 1)) for at_m, up_m in pairs]
 

@@ -8,6 +8,7 @@ from dsp.estimate.personal_terms import PersonalTerms
 from dsp.planning.past import past_hike
 from dsp.planning.plan import Walker, plan_route
 from dsp.planning.terrain import route_terrain
+from dsp.samples import steps_m
 from gateway.replay.hikes import RecordedHike
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.trails import WEARER
@@ -25,12 +26,11 @@ def minutes_in(path):
 def as_drawn(path):
     """With a point every 25 m, as a planner would have it."""
     rows = np.concatenate([part for track in read_route(path) for part in track.parts])
-    places_m = 111_195 * (rows[:, 0] + 1j * rows[:, 1] * np.cos(np.radians(rows[0, 0])))
-    kept = [0]
+    places_m, kept = np.append(0, steps_m(rows[:, 0], rows[:, 1]).cumsum()), [0]
     for index, place_m in enumerate(places_m):
         if abs(place_m - places_m[kept[-1]]) >= 25:
             kept.append(index)
-    return route_terrain([rows[kept]])
+    return rows[kept]
 
 
 def hardest_pct(minutes):
@@ -57,7 +57,7 @@ def report_plans(data):
         path = data / "histories" / row["person"] / row["file"]
         minutes, hikes = minutes_in(path), earlier.setdefault(row["person"], [])
         if len(hikes) >= KNOWN_FROM:
-            terrain = as_drawn(path)
+            terrain = route_terrain([as_drawn(path)])
             truth = float(row["walking_s"]), minutes[-1]["active_kcal"], hardest_pct(minutes)
             own = errors(terrain, hikes, *truth)
             found["own"].append(own)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import ndimage
 
 from drivers.files.recording import open_recording
-from drivers.files.route import read_route
 from dsp.estimate.personal_terms import PersonalTerms
 from dsp.following.course import course_of
 from dsp.pipeline import Pipeline
@@ -16,23 +15,13 @@ from dsp.planning.plan import Walker
 from dsp.samples import Channel, steps_m
 from gateway.replay.hikes import RecordedHike
 from tests.benchmarks.figures import Figure
-from tests.benchmarks.histories import KNOWN_FROM, minutes_in
+from tests.benchmarks.histories import KNOWN_FROM, as_drawn, minutes_in
 from tests.benchmarks.trails import WEARER
 from tests.dsp.walks import read
 from tests.recordings import table
 
 SHARES = np.array([0.25, 0.5, 0.75])  # of the distance, at which the time left is judged
 TRACKED = Channel.LATITUDE_DEG, Channel.LONGITUDE_DEG, Channel.ALTITUDE_M
-
-
-def drawn(path):
-    """With a point every 25 m, as a planner would have it."""
-    rows = np.concatenate([part for track in read_route(path) for part in track.parts])
-    places_m, kept = np.append(0, steps_m(rows[:, 0], rows[:, 1]).cumsum()), [0]
-    for index, place_m in enumerate(places_m):
-        if abs(place_m - places_m[kept[-1]]) >= 25:
-            kept.append(index)
-    return rows[kept]
 
 
 def as_by_a_terrain_model(rows, seed):
@@ -70,7 +59,7 @@ def without_position(course, speed_m_s, height_m, number):
 
 def guesses(path, earlier):
     """For each kit, the time left with its low and high end, over the true time left."""
-    rows, blocks, number = drawn(path), [], len(earlier)
+    rows, blocks, number = as_drawn(path), [], len(earlier)
     walker = Walker(WEARER, PersonalTerms(), None, earlier[::-1])
     own, modelled = (
         course_of(None, [r], walker) for r in (rows, as_by_a_terrain_model(rows, number))

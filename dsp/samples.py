@@ -97,9 +97,18 @@ def step_m(start: Place, end: Place, *, rough: bool = False) -> complex:
 
 def steps_m(latitude_deg: Floats, longitude_deg: Floats) -> NDArray[np.complex128]:
     """`step_m` from each place to the next, for a whole route at once."""
+    return steps_between_m(
+        (latitude_deg[:-1], longitude_deg[:-1]), (latitude_deg[1:], longitude_deg[1:])
+    )
+
+
+def steps_between_m(
+    start_deg: tuple[Floats | float, Floats | float], end_deg: tuple[Floats, Floats]
+) -> NDArray[np.complex128]:
+    """`step_m` to many places, from one or from as many. Each is a latitude and a longitude."""
     radius_m, eccentricity_squared = _WGS_84
-    middle = np.radians(latitude_deg[1:] + latitude_deg[:-1]) / 2
+    middle = np.radians(end_deg[0] + start_deg[0]) / 2
     squash = 1 - eccentricity_squared * np.sin(middle) ** 2
-    east = np.radians((np.diff(longitude_deg) + 180) % 360 - 180) * np.cos(middle)
-    north = np.radians(np.diff(latitude_deg)) * (1 - eccentricity_squared) / squash
+    east = np.radians((end_deg[1] - start_deg[1] + 180) % 360 - 180) * np.cos(middle)
+    north = np.radians(end_deg[0] - start_deg[0]) * (1 - eccentricity_squared) / squash
     return np.asarray(radius_m / np.sqrt(squash) * (east + 1j * north))

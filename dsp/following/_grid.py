@@ -9,10 +9,9 @@ import numpy as np
 from dsp.following.course import Course
 from dsp.planning.rule import ground_shares
 from dsp.planning.terrain import Terrain, turns
-from dsp.samples import Floats
+from dsp.samples import Floats, steps_between_m
 
 _STEP_M, _MOST_STEPS = 20.0, 1500  # a long route has longer steps, so that it costs no more
-_M_PER_DEG = 111_195.0
 _LEAST_CLIMB_M, _LEAST_DIP_M = 40.0, 20.0  # a smaller dip does not end a climb
 _LEVEL_WITHIN_M = 1.0  # of a climb's foot or top: ground that is no part of it
 
@@ -51,8 +50,7 @@ class Grid:
         self.step_m = self.length_m / steps
         self.from_start_m = np.linspace(0, self.length_m, steps + 1)
         self.altitude_m = _both_ways(sampled(course.altitude_m))
-        self._latitude_deg = sampled(course.latitude_deg)
-        self._longitude_deg = sampled(course.longitude_deg)
+        self._points_deg = sampled(course.latitude_deg), sampled(course.longitude_deg)
         is_join = np.diff(course.along_m) == 0
         joins_m = course.along_m[1:][is_join]
         self.joins_m = np.array([joins_m, self.length_m - joins_m])  # where two parts meet
@@ -84,9 +82,7 @@ class Grid:
 
     def distances_m(self, latitude_deg: float, longitude_deg: float) -> Floats:
         """From there to each point."""
-        east_deg = (self._longitude_deg - longitude_deg + 180) % 360 - 180
-        east_deg *= math.cos(math.radians(latitude_deg))
-        return _both_ways(_M_PER_DEG * np.hypot(east_deg, self._latitude_deg - latitude_deg))
+        return _both_ways(np.abs(steps_between_m((latitude_deg, longitude_deg), self._points_deg)))
 
     def index(self, place: Place) -> tuple[int, int]:
         """Of the nearest point."""

@@ -158,8 +158,8 @@ def _course(
     """At the pace of their `own` hikes, or else at a stranger's."""
     if not (route := vars(arguments).get("route")):
         return None
-    from gateway.planning.following import course_to_follow, first_track
+    from gateway.planning.following import first_course
     from gateway.planning.planner import stranger, walker_of
 
     walker = walker_of(*own)[0] if own else stranger(wearer, profile)
-    return course_to_follow(first_track(route)[1], 0, walker)
+    return first_course(route, walker)

@@ -2,7 +2,7 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: demo test pytest system-packages lint test-boot test-arm test-cluster lock bench soak accuracy refit
+.PHONY: demo test quick pytest system-packages lint test-boot test-arm test-cluster lock bench soak accuracy refit
 
 demo: .venv/.product
 	$(BIN)/vo2-gateway demo
@@ -13,6 +13,12 @@ test: lint pytest
 # gateway's jobs do, which would otherwise get no turn.
 pytest: .venv/.tests system-packages
 	nice -n 19 $(BIN)/pytest --numprocesses $$(($$(nproc) + 2)) --dist worksteal -q
+
+# Tests are handed out in small chunks, so that they run in the order of tests/quick.py.
+quick: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/python -m pytest -p tests.quick --ignore tests/system --failed-first \
+		--numprocesses logical --maxschedchunk 4 -q
 
 system-packages:
 	bash tests/system-packages
@@ -44,6 +50,7 @@ bench: .venv/.tests
 
 soak: .venv/.tests
 	bash tests/system-packages
+	$(BIN)/pytest -m soak -q
 	$(BIN)/python -m tests.system.soak
 
 accuracy refit: .venv/.tests

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import multiprocessing
 import os
 import re
 import subprocess
@@ -13,6 +14,11 @@ from tests.needs import program
 from tests.system.brokers import DEADLINE_S, wait_for
 
 COMMAND = [sys.executable, "-m", "gateway"]
+_IMPORTED_BY_A_DEMO = [
+    *("gateway.service.service", "gateway.service.sources", "gateway.commands.live_panel"),
+    *("gateway.mqtt.embedded", "gateway.page.app", "drivers.ble.source", "numpy.random"),
+    "pytest",  # multiprocessing imports the main script again in each child
+]
 TOTALS = ("kcal", "active_kcal", "steps", "ascent_m", "descent_m")
 
 
@@ -34,6 +40,18 @@ def totals(record):
 def bound_by_permissions():
     """What to put before a command so that it must obey file modes, even if we are root."""
     return [program("setpriv"), "--bounding-set=-all"] if os.geteuid() == 0 else []
+
+
+def forked(*words):
+    """The command in a real process, forked from one that has done a demo's imports.
+
+    Those take most of a start, so this is for tests that start it dozens of times.
+    """
+    processes = multiprocessing.get_context("forkserver")
+    processes.set_forkserver_preload(_IMPORTED_BY_A_DEMO)
+    process = processes.Process(target=main, args=([*map(str, words)],))
+    process.start()
+    return process
 
 
 class Child:

@@ -4,7 +4,6 @@ import asyncio
 import base64
 import copy
 import json
-import multiprocessing
 import random
 import socket
 from contextlib import suppress
@@ -12,7 +11,7 @@ from contextlib import suppress
 import aiohttp
 import pytest
 
-from gateway.cli import main
+from tests.system.commands import forked
 from tests.system.test_wearers import PROFILE
 
 KILLS = 12
@@ -113,8 +112,6 @@ def next_action(chance, state, peaks, ids, sessions, under_way):
 
 @pytest.mark.parametrize("seed", [1, 2])
 async def test_what_was_acknowledged_is_kept_and_nothing_refused_is_applied(tmp_path, seed):
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["gateway.service.service", "drivers.ble.source"])
     (tmp_path / "config.toml").write_text("[publish]\nembedded_port = 0")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -128,8 +125,7 @@ async def test_what_was_acknowledged_is_kept_and_nothing_refused_is_applied(tmp_
                 return response.status
 
     for _ in range(KILLS):
-        child = processes.Process(target=main, args=(demo,))
-        child.start()
+        child = forked(*demo)
         try:
             async with aiohttp.ClientSession(f"http://127.0.0.1:{port}/api/") as client:
                 for left in reversed(range(chance.randint(2, 12))):

@@ -17,19 +17,21 @@ from tests.system.test_payloads import hold_to_schemas
 HILL = ROOT / "docs/examples/hill.gpx"
 
 
-@pytest.mark.parametrize("receiver", [(), ("--no-gps",)])
-def test_the_demo_walks_its_route_to_the_end_across_a_kill(tmp_path, broker, receiver):
+@pytest.mark.parametrize(("receiver", "minutes"), [((), 17), (("--no-gps",), 23)])
+def test_the_demo_walks_its_route_to_the_end_across_a_kill(tmp_path, broker, receiver, minutes):
     route = drawn(tmp_path / "route.gpx", 900)
     flags = f"--route={route}", f"--broker={broker.url}", "--data-dir=data", "--http-port=0"
 
-    def heard():
-        return [left for reading in home.payloads("live") if (left := reading["route"])]
+    def along_m():
+        latest = [json.loads(message.text)["route"] for message in home.received[-1:]]
+        return max((left["along_m"] or 0 for left in latest if left), default=0)
 
     with Subscriber(broker.port, "vo2/+/live") as home:
         with Child(tmp_path, "demo", *flags, *receiver, "--speed=100") as demo:
-            wait_for(lambda: any((left["along_m"] or 0) > 300 for left in heard()))
+            wait_for(lambda: along_m() > 300)
             demo.exit_status(signal.SIGKILL)
-        with Child(tmp_path, "demo", *flags, *receiver, "--speed=1000", "--minutes=23") as demo:
+        to_the_end = "--speed=1000", f"--minutes={minutes}"
+        with Child(tmp_path, "demo", *flags, *receiver, *to_the_end) as demo:
             assert demo.exit_status() == 0
     assert hold_to_schemas(home.received) == {"live"}
     # With no receiver, only some minutes of rest show that this is the end.

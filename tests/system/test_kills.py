@@ -1,34 +1,22 @@
 """The plug is pulled 50 times, at seeded moments."""
 
 import json
-import multiprocessing
 import random
 import sqlite3
 import time
 from contextlib import closing
 
-from gateway.cli import main
 from gateway.log.read.reader import LogReader
 from gateway.replay.rerun import Rerun
 from tests.system.brokers import wait_for
-from tests.system.commands import TOTALS, records_of
+from tests.system.commands import TOTALS, forked, records_of
 
 KILLS = 50
 
 
 def test_fifty_kills_lose_no_minute_and_at_most_ten_seconds_each(tmp_path, broker, phone):
-    # Real processes, forked from one that has done the imports, which take most of a start.
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(
-        ["gateway.recording.pump", "gateway.commands.live_panel", "drivers.ble.source"]
-    )
     data_dir, chance = tmp_path / "data", random.Random(5)
-    demo = ["demo", "--broker", broker.url, "--data-dir", str(data_dir), "--http-port", "0"]
-
-    def started(*words):
-        child = processes.Process(target=main, args=([*demo, "--speed", "300", *words],))
-        child.start()
-        return child
+    demo = ["demo", "--broker", broker.url, "--data-dir", data_dir, "--http-port=0", "--speed=300"]
 
     def live_s():
         seen = phone.texts("live")[-1:]
@@ -36,7 +24,7 @@ def test_fifty_kills_lose_no_minute_and_at_most_ten_seconds_each(tmp_path, broke
 
     stored_s = 0
     for _ in range(KILLS):
-        child = started()
+        child = forked(*demo)
         # In the start-up, just as a minute is stored and sent, or anywhere.
         after_s = chance.choice([0, (stored_s // 60 + 1) * 60, stored_s + chance.randint(8, 30)])
         try:
@@ -50,7 +38,7 @@ def test_fifty_kills_lose_no_minute_and_at_most_ten_seconds_each(tmp_path, broke
         assert stored_s + 10 >= live_s() + 2  # the sensors were 2 s ahead of `live`
 
     minutes = stored_s // 60 + 2
-    last = started("--minutes", str(minutes))
+    last = forked(*demo, "--minutes", minutes)
     last.join()
     assert last.exitcode == 0
     wait_for(lambda: phone.on("session"))

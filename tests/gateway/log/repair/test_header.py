@@ -20,6 +20,8 @@ from tests.gateway.log.made import batches, store
 from tests.system.commands import records_of
 
 OLD, NEW = "0001-bbbbbb", "0002-cccccc"
+# Each bit of these has a meaning of its own. The other fields are counts, flags or text.
+LAYOUT_BITS, VERSION_BITS = range(16 * 8, 24 * 8), range(60 * 8, 64 * 8)
 
 
 @pytest.fixture
@@ -48,10 +50,17 @@ def start_and_record(folder, parts, is_damaged):
         assert is_damaged or not log.repair.notice
 
 
-def test_no_bit_costs_a_hike_and_the_check_foretells_what_the_service_does(tmp_path):
+@pytest.mark.parametrize(
+    "bits",
+    [
+        pytest.param(sorted({*range(0, 800, 9), *LAYOUT_BITS, *VERSION_BITS}), id="of each field"),
+        pytest.param(range(800), id="all", marks=pytest.mark.soak),
+    ],
+)
+def test_no_bit_costs_a_hike_and_the_check_foretells_what_the_service_does(tmp_path, bits):
     original = (store(tmp_path / "original", batches(OLD, 5)) / "hikes.sqlite").read_bytes()
     parts, folder, left_alone = list(batches(NEW, 5)), tmp_path / "data", []
-    for bit in range(800):
+    for bit in bits:
         folder.mkdir()
         (path := folder / "hikes.sqlite").write_bytes(flipped(original, bit))
         try:

@@ -47,7 +47,7 @@ export const timeOfDay = (when) => new Date(when).toLocaleTimeString([], { timeS
 // Two standard deviations each way.
 export const likely = (value, sd) => `${number(Math.max(0, value - 2 * sd))}–${number(value + 2 * sd)}`;
 // A line breaks between facts, never within one.
-export const facts = (...all) => all.filter(Boolean).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · ");
+export const facts = (...all) => all.filter(Boolean).map((fact) => fact.replaceAll(" ", "\u00a0")).join("\u00a0· ");
 
 export const hikeCount = (count) => (count === 1 ? "1 hike" : `${count} hikes`);
 // Rounded down, so that a goal is not met early. `gateway.progress.weeks.whole_minutes` does the same.

@@ -92,7 +92,7 @@ const range = (week) => `${number(week.fitness_low)}–${number(week.fitness_hig
 function totals(week) {
   const [somewhat, hard] = [week.somewhat_hard_min, week.hard_min].map(wholeMinutes);
   const lines = [
-    hard != null && `Effort: ${facts(`${somewhat} min somewhat hard`, `${hard} hard or maximal`)}`,
+    hard != null && `Effort: ${somewhat + hard ? `${somewhat} min somewhat hard, ${hard} harder` : "easy or fairly easy"}`,
     facts(`${number(week.kcal)} kcal`, distance(week.distance_m), `${height(week.ascent_m)} up`),
     week.fitness_ml_kg_min != null && `Fitness ${number(week.fitness_ml_kg_min)}, likely ${range(week)}`,
   ];

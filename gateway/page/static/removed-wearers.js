@@ -2,7 +2,6 @@
 
 import { button, element, toast } from "./dom.js";
 import { facts, hikeCount } from "./format.js";
-import { dateOf } from "./hike-sheet.js";
 import { ask, attempt } from "./link.js";
 import { inWords } from "./settings.js";
 
@@ -17,7 +16,7 @@ async function give(removed, { id, name }) {
 
 function described({ mass_kg, height_cm, last_start }) {
   const body = mass_kg ? [inWords("mass_kg", mass_kg), inWords("height_cm", height_cm)] : [];
-  return facts(...body, last_start && `last on ${dateOf({ start: last_start })}`);
+  return facts(...body, last_start && `to ${new Date(last_start).toLocaleDateString([], { dateStyle: "medium" })}`);
 }
 
 // Asks about each removed wearer whose body was like this one's.

@@ -110,6 +110,6 @@ async def test_the_first_releases_hikes_show(walker, phone):
         await phone.goto(f"{rig.service.page.url}#progress")
 
         await expect(phone.locator("#week-list")).to_contain_text(
-            re.compile(r"Week of 1 Jun.*1 hike.*Active 0 of 150.*3\skcal · –\skm", re.DOTALL)
+            re.compile(r"Week of 1 Jun.*1 hike.*Active 0 of 150.*3\skcal\s· –\skm", re.DOTALL)
         )
         await expect(phone.locator("#this-week")).to_contain_text("No hike yet")

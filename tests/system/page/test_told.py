@@ -139,6 +139,13 @@ SPILLS = """() => {
     }
     return spills;
 }"""
+LONGEST_LIVE = """() => {
+    const longest = {
+        zone: "Somewhat hard", share: "100 % of guessed max", activity: "being carried",
+        likely: "28–48", "pace-now": "88:48", ascent: "10480",
+    };
+    for (const id in longest) document.getElementById(id).textContent = longest[id];
+}"""
 
 
 async def test_every_tab_fits_a_small_screen_with_big_text(trail, phones, tmp_path):
@@ -152,6 +159,7 @@ async def test_every_tab_fits_a_small_screen_with_big_text(trail, phones, tmp_pa
     phone = await phones(trail.url, viewport={"width": 320, "height": 568})
     await phone.evaluate("document.documentElement.style.fontSize = '150%'")
     await expect(phone.locator("#wearer")).to_be_visible()
+    assert await phone.evaluate(f"({LONGEST_LIVE})(); ({SPILLS})()") == []
     for tab, loaded in [
         *[("Live", "#trace[d]"), ("Coach", "#plan"), ("Models", "#model-list li")],
         *[("Progress", ".goal"), ("Hikes", "#hike-list li"), ("Setup", "#line-points tr")],

@@ -22,7 +22,6 @@ const typedStart = (one) => new Date(Date.parse(one.start) + 1000 * offsetS(one)
 const msOfTyped = (typed) => (hike.utc_offset_s == null ? Date.parse(typed) : Date.parse(`${typed}Z`) - 1000 * hike.utc_offset_s);
 
 export const dateOf = ({ start, utc_offset_s }) => (start ? dateAndTime(start, utc_offset_s) : "Date unknown");
-const titleOf = (one) => one.name || dateOf(one);
 const peakOf = ({ walking_peak_ml_kg_min: peak }) => peak && `the walking peak of ${number(peak, 1)} mL/kg/min that it found`;
 
 export function setUpHikeSheet() {
@@ -61,7 +60,8 @@ async function save({ start, ...fields }) {
 // A file is made from what is stored, so it waits for what is on the screen to be saved.
 async function isSaved() {
   if (!sheet.isEdited) return true;
-  return confirm("Save your changes first? The file will then have them.") && sheet.run(() => save(sheet.edits), { staysOpen: true });
+  if (!confirm("Save your changes first? The file will then have them.")) return false;
+  return sheet.run(() => save(sheet.edits).then(showReport), { staysOpen: true });
 }
 
 const pathOf = (format) => `hikes/${encodeURIComponent(hike.session)}/${format}?${new URLSearchParams({ zone: timeZone(), units: preferences.units })}`;
@@ -84,7 +84,11 @@ export function openHike(chosen) {
   show(chosen);
   sheet.open(valuesOf(chosen), chosen.session);
   showMove();
-  // A Pi takes minutes over a report, so only a viewer makes it unasked. A new frame adds no step to the history.
+  showReport();
+}
+
+// A Pi takes minutes over a report, so only a viewer makes it unasked. A new frame adds no step to the history.
+function showReport() {
   if (document.body.matches(".is-view")) {
     byId("hike-report").replaceWith(Object.assign(byId("hike-report").cloneNode(), { src: `api/${pathOf("html")}&framed` }));
   }
@@ -99,7 +103,7 @@ function show(stored) {
     const offered = EXPORTS.filter(({ name, group }) => group === where && (!(name in possible) || possible[name]));
     setChildren(`hike-${where}`, offered.map(({ name, title }) => downloadLink(title, pathOf(name), "hike-downloads", title, { isReady: isSaved })));
   }
-  setText("hike-heading", titleOf(hike));
+  setText("hike-heading", hike.name || dateOf(hike));
   setText("hike-facts", totals(hike));
   setText("hike-origin", hike.imported_from ? `Imported from ${hike.imported_from}` : "");
   setText("hike-doubt", hike.doubt ?? "");

@@ -4,7 +4,7 @@ import { byId, element, setChildren, setText, svgElement } from "./dom.js";
 import { timeZone } from "./downloads.js";
 import { distance, facts, height, hikeCount, number, wholeMinutes } from "./format.js";
 import { ask, attempt } from "./link.js";
-import { removedRow } from "./removed-wearers.js";
+import { removedRow, removedWearers } from "./removed-wearers.js";
 
 const WEEKS_A_PAGE = 8;
 const TREND_WEEKS = 26; // the latest that have a value
@@ -35,7 +35,7 @@ function load(state) {
   const mine = ++asked;
   const fetchAndShow = async () => {
     const answer = await ask(`progress?${new URLSearchParams({ zone: timeZone() })}`);
-    const removed = state.wearer ? await ask("wearers/removed") : [];
+    const removed = state.wearer ? await removedWearers() : [];
     if (mine !== asked) return;
     progress = answer;
     const theirs = removed.filter(({ alike }) => alike.includes(state.wearer));

@@ -7,6 +7,9 @@ import { inWords } from "./settings.js";
 
 const MOVE_PATIENCE_MS = 120000;
 
+// None if the log cannot be read: the wearers and their weeks are shown without them.
+export const removedWearers = () => ask("wearers/removed").catch(() => []);
+
 async function give(removed, { id, name }) {
   const question = `Give ${name} the ${hikeCount(removed.hikes)} of a removed wearer (${described(removed)})?`;
   if (!confirm(`${question} They will count towards ${name}'s progress, pace, fitness and walking peak.`)) return;
@@ -22,7 +25,7 @@ function described({ mass_kg, height_cm, last_start }) {
 // Asks about each removed wearer whose body was like this one's.
 export function offerRemovedHikes(person) {
   return attempt(async () => {
-    for (const removed of await ask("wearers/removed")) if (removed.alike.includes(person.id)) await give(removed, person);
+    for (const removed of await removedWearers()) if (removed.alike.includes(person.id)) await give(removed, person);
   });
 }
 

@@ -64,7 +64,7 @@ function showPerson() {
 }
 
 function valuesOf({ name, sex, placement, ignore_pulse, activity_rating, ...figures }) {
-  const values = { name, sex, placement, ignore_pulse, activity_rating: String(activity_rating ?? ""), feet: "", keep_profile: true };
+  const values = { name, sex, placement, ignore_pulse, activity_rating: String(activity_rating ?? ""), feet: "", profile: "", keep_profile: true };
   for (const field of FIGURES) values[field] = shown(field, figures[field]);
   if (isInFeet() && values.height_cm) [values.feet, values.height_cm] = feetAndInches(values.height_cm);
   return values;
@@ -79,7 +79,7 @@ function typedHeight() {
   return 12 * feet + (rest ?? 0);
 }
 
-function fieldsOf({ feet, keep_profile: _, ...fields }) {
+function fieldsOf({ feet, profile, keep_profile, ...fields }) {
   if (feet !== undefined) fields.height_cm = inputs.height_cm.value;
   if ("activity_rating" in fields) fields.activity_rating = typedNumber(inputs.activity_rating);
   for (const field of FIGURES.filter((name) => name in fields)) {

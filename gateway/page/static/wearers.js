@@ -4,7 +4,7 @@ import { button, byId, element, setText } from "./dom.js";
 import { facts } from "./format.js";
 import { ask, askEnding, attempt } from "./link.js";
 import { loadPulseLine } from "./pulse-line.js";
-import { removedRow } from "./removed-wearers.js";
+import { removedRow, removedWearers } from "./removed-wearers.js";
 import { inWords } from "./settings.js";
 import { setStrapWearer } from "./strap.js";
 import { editWearer, followWearers, setUpWearerForm } from "./wearer-form.js";
@@ -33,7 +33,7 @@ function list() {
   if (!state.wearer) return;
   attempt(async () => {
     const mine = ++latest;
-    const [people, removed] = [await ask("wearers"), await ask("wearers/removed")];
+    const [people, removed] = [await ask("wearers"), await removedWearers()];
     if (mine !== latest) return;
     byId("wearer-list").replaceChildren(...people.map(wearerRow));
     followWearers(people);

@@ -68,6 +68,18 @@ def test_weeks_are_iso_weeks_where_the_wearer_lives(tmp_path, started, zone, wee
     assert weeks(tmp_path, zone)[0]["week"] == week
 
 
+def test_a_week_has_the_minutes_that_were_hard_for_its_wearer(tmp_path):
+    walk = hike(1, MONDAY, [4, 4])
+    effort_s = {"easy": 9, "fairly_easy": 0, "somewhat_hard": 15, "hard": 30, "maximal": 6}
+    for minute in walk.minutes:
+        minute.update(effort_s=effort_s, effort_pct=60, effort_basis="given")
+    store(tmp_path, walk)
+
+    [week] = weeks(tmp_path)
+
+    assert (week["somewhat_hard_min"], week["hard_min"]) == (0.5, 1.2)
+
+
 def test_undated_hikes_come_last_and_the_unknown_stays_unknown(tmp_path):
     unknown = dict.fromkeys(("kcal", "distance_m", "ascent_m"))
     store(tmp_path, hike(1, None), hike(2, MONDAY, [None], **unknown), hike(3, None))

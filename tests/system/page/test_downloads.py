@@ -50,6 +50,7 @@ async def test_three_in_a_row_arrive_and_errors_stay_in_the_sheet(trail, phones,
     await phone.get_by_role("link", name="GPX").tap()
     await expect(progress).to_contain_text("GPX: The link to the gateway broke")
     await tap(phone, "Close")
+    await expect(phone.locator("#hike-totals")).to_have_css("filter", "grayscale(1)")
     await open_tab(phone, "Setup")
     await phone.get_by_role("link", name="bug report").tap()
     await expect(phone.locator("#bug-report-progress")).to_contain_text("The link to the gateway")

@@ -5,15 +5,9 @@ Debian's kernel has no test_power, so its driver for a Smart Battery reads one f
 
 import itertools
 import os
-import signal
 import time
-import tty
-from contextlib import contextmanager, suppress
-from functools import reduce
-from operator import xor
 from pathlib import Path
 from statistics import median
-from threading import Event, Thread
 
 import wifi
 from probes import (
@@ -27,6 +21,7 @@ from probes import (
     unit,
     wait_for,
 )
+from receiver import receiver
 
 GAUGE = 0x0B
 CHARGE, STATUS, CURRENT = 0x0D, 0x16, 0x0A  # Smart Battery Data Specification 1.1
@@ -59,32 +54,6 @@ def gaps_between_flashes_s():
 
 def gps_is(state):
     return wait_for(state, lambda: message("health")["sensors"]["gps"]["state"] == state)
-
-
-@contextmanager
-def receiver():
-    """The kernel's USB serial gadget, which gpsd's own rules do not know."""
-    shell("modprobe dummy_hcd && modprobe g_serial")
-    port, unplugged = os.open("/dev/ttyGS0", os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK), Event()
-    tty.setraw(port)
-
-    def talk():
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])  # `going_off` waits for it
-        while not unplugged.wait(1):
-            north = 4733 + time.monotonic() * 2.5 / 3600  # a knot is a minute of arc an hour
-            fix = time.strftime(f"GPRMC,%H%M%S,A,{north:.5f},N,01109.000,E,2.5,0.0,010626,,,A")
-            with suppress(OSError):
-                os.write(port, f"${fix}*{reduce(xor, fix.encode()):02X}\r\n".encode())
-            with suppress(OSError):
-                os.read(port, 4096)  # gpsd waits until its probes have been taken
-
-    talking = Thread(target=talk, daemon=True)
-    talking.start()
-    yield
-    unplugged.set()
-    talking.join()
-    os.close(port)
-    shell("rmmod g_serial")
 
 
 def battery():

@@ -4,6 +4,8 @@ import subprocess
 import traceback
 
 import battery
+import group
+import guided
 import hiking
 import upgrading
 import wifi
@@ -11,6 +13,7 @@ from probes import ARGUMENTS, journal
 
 STAGES = (
     *(hiking.install, hiking.hike, hiking.recovery, wifi.wifi, battery.battery, hiking.undo),
+    *(guided.guided, group.group),
     *(upgrading.released, upgrading.building, upgrading.upgrade, upgrading.upgraded),
 )
 

@@ -140,8 +140,7 @@ def undo():
     check("the flat battery lost none of the hike", stored_s >= int(last_s))
     check("it ended it, and told the broker", message("session")["session"] == session)
     check("the disk was left clean", not succeeds("dmesg | grep 'EXT4-fs.*recover'"))
-    if succeeds("command -v netplan"):
-        wifi.forget_a_network()
+    wifi.forget_a_network()
     print(as_pi("sudo vo2-gateway install --undo"))
     gone = not any(Path("/opt").iterdir()) and unit("LoadState") == "not-found"
     check("undo removes the service", gone and not succeeds("pgrep --full 'vo2-gateway ru[n]'"))

@@ -3,9 +3,11 @@
 import json
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
+import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,7 +17,7 @@ DATA = Path("/var/lib/vo2-gateway")
 PROGRAM = Path("/opt/vo2-gateway")
 SETUP = "sudo bash vo2-gateway/systemd/setup-pi"
 WEARER = "--mass 70 --height 175 --age 40 --sex female --strap 5A17C0DE"
-PATIENCE_S = 300
+PATIENCE_S = 600
 POLL_S = 2  # each probe takes processor time from the service
 
 
@@ -54,8 +56,12 @@ def password(name):
     return CONFIG.with_name(f"{name}-password").read_text().strip()
 
 
+def device():
+    return tomllib.loads(CONFIG.read_text()).get("device", socket.gethostname())
+
+
 def subscribe(topic):
-    return f"mosquitto_sub -u phone -P {password('phone')} -t vo2/trailpi/{topic} -C 1 -W 120"
+    return f"mosquitto_sub -u phone -P {password('phone')} -t vo2/{device()}/{topic} -C 1 -W 120"
 
 
 def message(topic):

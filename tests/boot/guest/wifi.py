@@ -8,6 +8,7 @@ from pathlib import Path
 from probes import (
     DATA,
     check,
+    device,
     going_off,
     password,
     service_is_up,
@@ -38,12 +39,8 @@ def plug_in_radios():
 
 
 def know_the_home_network():
-    if succeeds("command -v netplan"):
-        Path("/etc/netplan/50-home.yaml").write_text(NETPLAN)
-        shell("chmod 600 /etc/netplan/50-home.yaml && netplan apply")
-    else:
-        secured = f"wifi-sec.key-mgmt wpa-psk wifi-sec.psk {HOME_PASSWORD}"
-        shell(f"nmcli connection add type wifi con-name home ssid home {secured}")
+    Path("/etc/netplan/50-home.yaml").write_text(NETPLAN)
+    shell("chmod 600 /etc/netplan/50-home.yaml && netplan apply")
 
 
 def switch_router_on():
@@ -57,13 +54,17 @@ def switch_router_on():
     shell(f"systemd-run --unit=dhcp {ROUTER} dnsmasq --keep-in-foreground {leases}")
 
 
+def switch_router_off():
+    shell("systemctl stop router dhcp")
+
+
 def has_address(start):
     return f"inet {start}" in shell("ip address show wlan0")
 
 
 def join_hotspot():
     wait_for("the hotspot", lambda: has_address(HOTSPOT))
-    shell(f"wpa_passphrase vo2-trailpi {password('hotspot')} > /run/phone.conf")
+    shell(f"wpa_passphrase vo2-{device()} {password('hotspot')} > /run/phone.conf")
     outlasting = "systemd-run --unit=phone --property=DefaultDependencies=no"  # the Pi's shutdown
     shell(f"{outlasting} {PHONE} wpa_supplicant -i wlan1 -c /run/phone.conf")
     shell(f"{PHONE} ip address add 10.42.0.2/24 dev wlan1")
@@ -129,10 +130,9 @@ def wifi():
     began_s = time.monotonic()
     wait_for("the home network", lambda: has_address(HOME))
     check(f"{time.monotonic() - began_s:.0f} s after the phone left, it is on the home network")
-    if succeeds("command -v netplan"):
-        check_the_copies()
+    check_the_copies()
 
-    shell("systemctl stop router dhcp")
+    switch_router_off()
     began_s = time.monotonic()
     wait_for("the hotspot", lambda: has_address(HOTSPOT))
     check(f"{time.monotonic() - began_s:.0f} s after that is lost, the hotspot is back")
@@ -152,6 +152,5 @@ def home_is_restored():
     plug_in_radios()
     switch_router_on()
     wait_for("the home network", lambda: has_address(HOME))
-    if succeeds("command -v netplan"):
-        is_empty = not shell("cat /etc/netplan/*.yaml")
-        check("with netplan's files empty, it joins the home network", is_empty and on_a_copy())
+    is_empty = not shell("cat /etc/netplan/*.yaml")
+    check("with netplan's files empty, it joins the home network", is_empty and on_a_copy())

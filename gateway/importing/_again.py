@@ -1,6 +1,5 @@
 """Computes a wearer's imported hikes again, with the body that they have now."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from gateway.history.outdated import outdated
@@ -33,9 +32,7 @@ def compute_again(keeper: Keeper, scratch: Path, report: Report, progress: Progr
             origin, pack_kg = reader.origin(session) or {}, reader.state(session).pack_kg
             samples = Assembly(origin["format"], [Piece(reader, session)])
             staged = store_samples(samples, folder := emptied(scratch / "again"))
-        computer = keeper.computer(replaces=[session])
-        computer = computer._replace(body=replace(computer.body, pack_kg=pack_kg))
-        hike = computer.compute(folder, staged)
+        hike = keeper.computer(replaces=[session]).carrying(pack_kg).compute(folder, staged)
         doubt = hike.doubt(is_drawn=origin.get("doubt") == "drawn")
         keeper.store(hike, None, {**origin, "doubt": doubt})
         report.store(session, session, f"{session}, computed again")

@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,6 +51,9 @@ class Computer(NamedTuple):
     rest_limit_s: float
     session: str
     replaces: Sequence[str]
+
+    def carrying(self, pack_kg: float) -> "Computer":
+        return self._replace(body=replace(self.body, pack_kg=pack_kg))
 
     def compute(self, folder: Path, staged: Staged) -> Computed:
         body, session, replaces = self.body, self.session, self.replaces

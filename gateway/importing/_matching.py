@@ -55,6 +55,8 @@ class Match:
         others = [rival for rival in rivals if rival not in self._rivals]
         self.joins = {rival.session: stored.origin(rival.session) or {} for rival in self._rivals}
         self.outdoes = _overlap.replaced(others)
+        packs_kg = (stored.state(session).pack_kg for session in (*self.joins, *self.outdoes))
+        self.stored_pack_kg = max(packs_kg, default=0.0)
         self.same = _overlap.covering(others, staged.elapsed_s)
         self.overlaps = [r for r in others if not r.is_poorer and r.shared_s >= _LEAST_S]
         self.uncovered_s = _overlap.uncovered_s(self.overlaps, staged.elapsed_s)

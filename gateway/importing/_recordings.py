@@ -101,7 +101,9 @@ class Recordings:
                 if replaces := [*match.joins, *match.outdoes]:
                     staged = match.join(folder := emptied(folder / "joined"))
             if replaces:
-                hike = self._keeper.computer(replaces=replaces).compute(folder, staged)
+                computer = self._keeper.computer(replaces=replaces)
+                pack_kg = match.stored_pack_kg or computer.body.pack_kg
+                hike = computer.carrying(pack_kg).compute(folder, staged)
             self._report.warnings.add(*warnings)
             self._store(turn.candidate, file, hike, match, digest)
             warnings = ()

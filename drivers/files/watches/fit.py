@@ -12,7 +12,7 @@ from drivers.files.contents import Contents, only_one
 from drivers.files.limits import FURTHEST_ZONE_S, ZONE_STEP_S
 from drivers.files.watches.common import About, watch_contents
 from drivers.files.watches.points import Point
-from drivers.files.watches.sports import is_on_foot, is_other_work
+from drivers.files.watches.sports import is_on_foot, is_other_work, is_treadmill
 
 log = logging.getLogger(__name__)
 
@@ -173,8 +173,11 @@ def _points(member: Member, about: About) -> Iterator[Point]:
             # `sport` comes first and has no time; a file that is cut short has no `session`.
             start_s = unix_s_of(fields, "start_time")
             sport, kind = str(fields.get("sport", "")), str(fields.get("sub_sport"))
-            if is_other_work(kind) or (is_on_foot(sport) is None and is_on_foot(kind) is not None):
+            tells_more = is_on_foot(sport) is None and is_on_foot(kind) is not None
+            if tells_more or is_other_work(kind):
                 sport = kind  # as the treadmill among fitness equipment
+            elif is_treadmill(kind):
+                sport = f"{kind} {sport}"
             about.sports.setdefault(-math.inf if math.isnan(start_s) else start_s, sport)
 
 

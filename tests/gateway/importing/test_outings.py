@@ -59,11 +59,13 @@ class TestOnFoot:
         })  # fmt: skip
         assert len(data.hikes()) == len(names)
 
-    def test_a_treadmill_is_on_foot_among_fitness_equipment(self, data, take):
-        kind = {"start_time": made.START, "sport": "fitness_equipment", "sub_sport": "treadmill"}
+    @pytest.mark.parametrize("sport", ["fitness_equipment", "walking"])
+    def test_a_treadmill_is_on_foot_and_known_as_one(self, data, take, sport):
+        kind = {"start_time": made.START, "sport": sport, "sub_sport": "treadmill"}
         pulse = made.points(90, speed_m_s=0, cad=None)
-        take(a_fit=made.fit(pulse, "fitness_equipment", [("SESSION", kind)]))
-        assert len(data.hikes()) == 1
+        take(a_fit=made.fit(pulse, sport, [("SESSION", kind)]))
+        with LogReader(data.path) as reader:
+            assert [origin["is_treadmill"] for *_, origin in reader.origins()] == [True]
 
     @pytest.mark.parametrize(
         ("points", "sport", "reason"),
@@ -174,6 +176,14 @@ class TestCopies:
         assert hike["source_s"]["heart"] == pytest.approx(350, abs=25)
         assert data.records("replay", "last") == data.records("export", "last")
         assert "0 stored" in take(a_gpx=watch)
+
+    def test_a_hike_keeps_its_pack_when_a_file_is_joined_to_it(self, data, tmp_path):
+        data.take(written(tmp_path / "a", a_gpx=gpx_of(track(way((2, WALK))))), "--pack=9")
+        data.take(written(tmp_path / "b", b_tcx=pulse_alone(0, 120)), "--pack=2")
+        (hike,) = data.hikes()
+        with LogReader(data.path) as reader:
+            assert hike["mean_hr_bpm"]
+            assert reader.state(hike["session"]).pack_kg == 9
 
     def test_a_pulse_with_no_track_adds_to_its_hike_and_makes_none(self, data, take):
         gym = pulse_alone(DAY_S, DAY_S + 300)

@@ -3,7 +3,8 @@
 import errno
 
 CHECK_WIRES = "check its power and its four wires"
-NO_ANSWER = (errno.EREMOTEIO, errno.ENXIO)  # the Pi's adapter gives the first, others the second
+# The Pi's adapter gives the first, most others the second, and the kernel's i2c-stub the third.
+NO_ANSWER = (errno.EREMOTEIO, errno.ENXIO, errno.ENODEV)
 
 
 def why_closed(number: int, error: OSError) -> str:

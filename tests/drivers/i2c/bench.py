@@ -20,6 +20,7 @@ CHANNELS = {"accelerometer": Channel.ACCEL_G, "barometer": Channel.PRESSURE_PA}
 # Each is a switch of the simulated chip, its value, and the state and words that health must show.
 FAULTS = {
     "errno 121": ("errno", errno.EREMOTEIO, "absent", "stopped answering"),
+    "errno 19": ("errno", errno.ENODEV, "absent", "stopped answering"),
     "errno 110": ("errno", errno.ETIMEDOUT, "failing", "held low"),
     "errno 5": ("errno", errno.EIO, "failing", "errno 5"),
     "all 00": ("stuck_byte", 0x00, "failing", "only 00"),

@@ -18,9 +18,20 @@ from tests.recordings import table
 KNOWN_FROM = 3  # hikes
 
 
-def minutes_in(path):
-    with open_recording(path) as recording:
-        return minutes_of(RecordedHike(recording, WEARER, None).readings(None, None))
+def hikes_to_judge(data):
+    """Each with its row, its minutes and the hikes before it. As in an import, a track that looks
+    drawn is no part of a history."""
+    histories = {}
+    for row in table(data / "histories/index.csv"):
+        path = data / "histories" / row["person"] / row["file"]
+        with open_recording(path) as recording:
+            minutes = minutes_of(RecordedHike(recording, WEARER, None).readings(None, None))
+            if recording.drawn:
+                continue
+        earlier = histories.setdefault(row["person"], [])
+        if len(earlier) >= KNOWN_FROM:
+            yield path, row, minutes, earlier
+        earlier.append(past_hike(minutes, WEARER, PersonalTerms()))
 
 
 def as_drawn(path):
@@ -52,21 +63,18 @@ def errors(terrain, earlier, walking_s, active_kcal, effort_pct):
 
 
 def report_plans(data):
-    earlier, found = {}, {"own": [], "a stranger's": []}
-    for row in table(data / "histories/index.csv"):
-        path = data / "histories" / row["person"] / row["file"]
-        minutes, hikes = minutes_in(path), earlier.setdefault(row["person"], [])
-        if len(hikes) >= KNOWN_FROM:
-            terrain = route_terrain([as_drawn(path)])
-            truth = float(row["walking_s"]), minutes[-1]["active_kcal"], hardest_pct(minutes)
-            own = errors(terrain, hikes, *truth)
-            found["own"].append(own)
-            found.setdefault(f"own, of {row['person']}", []).append(own)
-            found["a stranger's"].append(errors(terrain, [], *truth))
-        hikes.append(past_hike(minutes, WEARER, PersonalTerms()))
-    print("\n| Pace | Time off | In range | Width | Energy off | Bias | Hardest off | Bias |")
+    found = {"own": [], "a stranger's": []}
+    for path, row, minutes, earlier in hikes_to_judge(data):
+        terrain = route_terrain([as_drawn(path)])
+        truth = float(row["walking_s"]), minutes[-1]["active_kcal"], hardest_pct(minutes)
+        own = errors(terrain, earlier, *truth)
+        found["own"].append(own)
+        found.setdefault(f"own, of {row['person']}", []).append(own)
+        found["a stranger's"].append(errors(terrain, [], *truth))
+    print("\n| Pace | Hikes | Time off | In range | Width | Energy off | Bias | Hardest | Bias |")
     for pace, rows in found.items():
-        print(f"| {pace} | {' | '.join(f'{mean:.0%}' for mean in np.mean(rows, axis=0))} |")
+        cells = " | ".join(f"{mean:.0%}" for mean in np.mean(rows, axis=0))
+        print(f"| {pace} | {len(rows)} | {cells} |")
     time_off, held, *_ = 100 * np.mean(found["own"], axis=0)
     yield Figure("plans: walking time, % off", time_off, 19)  # a fifth under Naismith's rule
     yield Figure("plans: % outside the range", 100 - held, 30)

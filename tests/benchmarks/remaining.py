@@ -10,15 +10,14 @@ from drivers.files.recording import open_recording
 from dsp.estimate.personal_terms import PersonalTerms
 from dsp.following.course import course_of
 from dsp.pipeline import Pipeline
-from dsp.planning.past import BREAK_ALONG_M, BREAK_UP_OR_DOWN_M, past_hike
+from dsp.planning.past import BREAK_ALONG_M, BREAK_UP_OR_DOWN_M
 from dsp.planning.plan import Walker
 from dsp.samples import Channel, steps_m
 from gateway.replay.hikes import RecordedHike
 from tests.benchmarks.figures import Figure
-from tests.benchmarks.histories import KNOWN_FROM, as_drawn, minutes_in
+from tests.benchmarks.histories import as_drawn, hikes_to_judge
 from tests.benchmarks.trails import WEARER
 from tests.dsp.walks import read
-from tests.recordings import table
 
 SHARES = np.array([0.25, 0.5, 0.75])  # of the distance, at which the time left is judged
 TRACKED = Channel.LATITUDE_DEG, Channel.LONGITUDE_DEG, Channel.ALTITUDE_M
@@ -81,13 +80,10 @@ def guesses(path, earlier):
 
 
 def report_remaining(data):
-    earlier, found, off = {}, {}, {}
-    for row in table(data / "histories/index.csv"):
-        path = data / "histories" / row["person"] / row["file"]
-        hikes = earlier.setdefault(row["person"], [])
-        for kit, ratios in guesses(path, hikes) if len(hikes) >= KNOWN_FROM else ():
+    found, off = {}, {}
+    for path, _, _, earlier in hikes_to_judge(data):
+        for kit, ratios in guesses(path, earlier):
             found.setdefault(kit, []).extend(ratios)
-        hikes.append(past_hike(minutes_in(path), WEARER, PersonalTerms()))
     print("\n| Kit | Unknown | Time off | Bias | In range | Took longer | Width |")
     for kit, rows in found.items():
         is_unknown = np.isnan(np.array(rows)[:, 0])

@@ -18,7 +18,7 @@ def test_a_doctype_of_brackets(tmp_path, reader):
     path = save(tmp_path / "a.gpx", "<!DOCTYPE gpx " + "[]" * 40)
     with pytest.raises(InputError, match="GPX"):
         reader(path)
-    assert activity_of(on_disk(path), needs_sport=True) is None
+    assert activity_of(on_disk(path)) is None
 
 
 @pytest.mark.parametrize(

@@ -185,6 +185,7 @@ async def test_an_imported_hike_keeps_its_zone_and_follows_a_corrected_weight(tr
     assert before.start == "2024-05-05T20:00:00Z"
 
     await wearers.choose("default")
+    await expect(phone.locator("#wearer")).not_to_have_text(zoe.name)
     await open_tab(phone, "Setup")
     await tap(phone, f"Edit {zoe.name}")
     await fill(phone, Weight="85")

@@ -77,7 +77,7 @@ async def test_a_lost_sensor_is_named_and_units_and_colours_are_the_phones_choic
         await expect(phone.locator("#sensor-list")).to_contain_text("stopped answering")
         await expect(phone.locator("#sensor-list")).to_contain_text("Heart strapnot in use")
         await expect(phone.locator("#climb")).to_have_text("–")
-        await expect(phone.locator("#model-list")).to_contain_text("Yamazakineeds height")
+        await expect(phone.locator("#model-list")).to_contain_text("Yamazakineeds altitude")
         await figure(phone, "#vo2")
 
 

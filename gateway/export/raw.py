@@ -75,7 +75,7 @@ def _rows(blocks: list[Block]) -> dict[float, dict[Channel, str]]:
     for block in blocks:
         names, shift = _FILE_COLUMNS[block.channel]
         cells = ",".join([f"%.{DECIMALS[block.channel] + shift}f"] * len(names))
-        values = (block.values / 10**shift).reshape(len(block), -1).tolist()
+        values = (block.values / 10**shift).reshape(-1, len(names)).tolist()
         for time_s, row in zip(block.times_s.tolist(), values, strict=True):
             rows.setdefault(time_s, {})[block.channel] = cells % tuple(row)
     return rows

@@ -25,6 +25,7 @@ def group():
     wifi.know_the_home_network()  # which stands for the group's
     wifi.plug_in_radios()
     wifi.switch_router_on()
+    shell(f"{ROUTER} ip link set lo up")  # or the leader cannot reach the broker beside it
     broker = f"runuser --user pi -- /usr/sbin/mosquitto -c {CLUB}/mosquitto.conf"
     shell(f"systemd-run --unit=club {ROUTER} {broker}")
     check("the leader hears a walker through the router", wait_for("it", leader_hears_it))

@@ -1,8 +1,11 @@
 """The guided check on simulated parts, sound and broken. The real drivers read them."""
 
 import asyncio
+import csv
+import io
 import math
 import re
+import zipfile
 from itertools import cycle
 
 import pytest
@@ -228,6 +231,27 @@ async def test_a_strap_alone(model, kb_s, verdict, tmp_path, monkeypatch):
     assert steps["verdict"] == verdict
     assert strap["findings"][1]["verdict"] == verdict
     assert figure(strap, "Wi-Fi meanwhile") == pytest.approx(kb_s, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("parts", "step", "columns"),
+    [
+        ({"accelerometer": "adxl345"}, "still", "ax_g ay_g az_g"),
+        ({"barometer": "bmp280"}, "still", "pressure_hpa temperature_c"),
+        ({"strap": "h10"}, "strap", "chest_ax_g chest_ay_g chest_az_g"),
+        ({"strap": "other_brand"}, "strap", ""),
+        ({"gps": True}, "gps", ""),
+    ],
+)
+async def test_the_file_holds_the_samples_of_what_is_fitted(parts, step, columns):
+    async with Owner(**parts) as owner:
+        await owner.take(step)
+        await owner.answer("finish")
+        await owner.result("board")
+    with zipfile.ZipFile(io.BytesIO(owner.check.file())) as file:
+        rows = csv.DictReader(file.read("samples.csv").decode().splitlines())
+    filled = {column for row in rows for column, cell in row.items() if cell}
+    assert filled == {"time_s", *columns.split()}
 
 
 async def test_no_fix_and_weak_power():

@@ -1,6 +1,7 @@
 """A page that is really hidden, in a browser that plays nothing before a tap."""
 
 import asyncio
+import errno
 import json
 from dataclasses import replace
 
@@ -178,3 +179,15 @@ async def test_the_coachs_fields_show_what_is_in_force_and_a_second_tap_starts_n
     await tab.evaluate(f"type({PULSE}, '120')")
     await trail.service.wearers.choose(zoe.id)
     await tab.until(f"{PULSE}.value == '' && ceiling.value == ''")
+
+
+async def test_a_workout_that_loses_its_sensors_says_so(walker, android):
+    rig, bus = walker(speed=5, coach={"peak_vo2_ml_kg_min": 30})
+    async with rig:
+        tab = await opened(android, rig.service.page.url)
+        await tab.evaluate("$('#start-intervals').click()", as_a_tap=True)
+        await tab.until("said.includes('Walk slowly') && heard.reading.demand_ml_kg_min")
+        await hide(android, tab)
+        bus["adxl345"].faults.errno = errno.EREMOTEIO
+        await tab.until("heard.reading.demand_ml_kg_min === null")
+        assert await says_after(tab, 60, "No estimate.")

@@ -53,6 +53,7 @@ def install():
     printed = as_pi(f"{SETUP} {WEARER} --gps /dev/ttyACM0 --off-button")
     print(printed)
     check("one command takes a fresh system to a running service", unit("ActiveState") == "active")
+    check("it leaves no file of root's in the checkout", not as_pi("find vo2-gateway -user root"))
     check("it prints the phone's password", password("phone") in printed)
     check("it turns I2C on", "\ndtparam=i2c_arm=on" in BOOT_CONFIG.read_text())
     check("it applies the power savings", "\nenable_tvout=0\n" in BOOT_CONFIG.read_text())

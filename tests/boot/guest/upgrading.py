@@ -88,7 +88,7 @@ def spare_slot():
 
 def building():
     service_is_up()
-    as_pi("rm -r vo2-gateway && cp -r /mnt/project vo2-gateway")
+    as_pi("sudo rm -r vo2-gateway && cp -r /mnt/project vo2-gateway")
     setup = begin(SETUP)
     wait_for("pip to unpack", lambda: any(spare_slot().glob("lib/*/site-packages/aiohttp")))
     os.sync()

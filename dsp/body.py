@@ -1,5 +1,6 @@
 """Energy from oxygen, and what to assume of a wearer who has not said."""
 
+from dsp.smoothing import at_least
 from dsp.wearer import Wearer
 
 MET_ML_KG_MIN = 3.5
@@ -37,7 +38,7 @@ def max_hr_bpm(wearer: Wearer) -> float:
 
 
 def hr_reserve_bpm(wearer: Wearer) -> float:
-    return max(max_hr_bpm(wearer) - resting_hr_bpm(wearer), _LEAST_RESERVE_BPM)
+    return at_least(max_hr_bpm(wearer) - resting_hr_bpm(wearer), _LEAST_RESERVE_BPM)
 
 
 def vo2max_ml_kg_min(wearer: Wearer, activity_rating: float) -> float:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from typing import Final, Literal, get_args
 
 from dsp.body import MET_ML_KG_MIN
+from dsp.smoothing import at_most, clamp
 
 EffortBand = Literal["easy", "fairly_easy", "somewhat_hard", "hard", "maximal"]
 EffortBasis = Literal["given", "learnt", "guessed"]  # of the VO2max
@@ -24,8 +25,8 @@ def altitude_share(altitude_m: float | None) -> float:
     Bassett et al. 1999, for trained runners; people differ widely. Of their two curves this is the
     milder, for the acclimatised. At 4,000 m it loses the 26 % that Buskirk et al. 1967 measured.
     """
-    km = min(max((altitude_m or 0.0) / 1000, 0.0), _HIGHEST_KM)
-    x = min(km, _FITTED_TO_KM)
+    km = clamp((altitude_m or 0.0) / 1000, 0.0, _HIGHEST_KM)
+    x = at_most(km, _FITTED_TO_KM)
     return (100 - 1.90 * x - 1.12 * x * x + _SLOPE_ABOVE_PCT_KM * (km - x)) / 100
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from dsp import body
 from dsp.estimate.demand import DemandStage, Effort
@@ -33,10 +33,7 @@ _T = TypeVar("_T")
 _UNWATCHED: dict[Footing, Activity] = {Footing.CARRIED: "carried", Footing.RIDING: "moving"}
 
 
-class _Estimated(NamedTuple):
-    estimate: Estimate | None
-    motion_vo2: float
-    altitude_share: float
+_Estimated = tuple[Estimate | None, float, float]  # with VO2 by motion, and the altitude's share
 
 
 class Pipeline:
@@ -184,7 +181,7 @@ class Pipeline:
     def _estimate(self, second: Second, effort: Effort | None) -> _Estimated:
         estimator = self._estimator
         estimate = estimator(second, effort)
-        return _Estimated(estimate, estimator.motion_vo2_ml_kg_min, estimator.altitude_share)
+        return estimate, estimator.motion_vo2_ml_kg_min, estimator.altitude_share
 
     def _read(
         self,
@@ -193,15 +190,16 @@ class Pipeline:
         estimated: _Estimated,
         models: dict[ModelName, float | None],
     ) -> Reading:
-        vo2, sd, demand = estimated.estimate or (None, None, None)
+        estimate, by_motion, altitude_share = estimated
+        vo2, sd, demand = estimate or (None, None, None)
         today = self._today
         effort_pct = basis = motion_vo2 = expected_bpm = None
         if vo2 is not None:
-            sea_level_vo2 = vo2 / estimated.altitude_share
+            sea_level_vo2 = vo2 / altitude_share
             fitness = today.findings["fitness_ml_kg_min"]
             effort_pct, basis = self._effort_share(second, sea_level_vo2, fitness)
         if effort and second.climb:
-            motion_vo2 = estimated.motion_vo2
+            motion_vo2 = by_motion
             expected_bpm = today.expected_hr_bpm(motion_vo2, second.climb.altitude_m)
         kcal_min = None if vo2 is None else body.kcal_min(vo2, self._mass_kg)
         bridged_s = self._bridge(second.closed_gap) if second.closed_gap else int(second.is_bridged)

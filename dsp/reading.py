@@ -25,6 +25,7 @@ ZONES: Final[tuple[Zone, ...]] = get_args(Zone)
 MODEL_NAMES: Final[tuple[ModelName, ...]] = get_args(ModelName)
 
 _SCALES: Final = {digits: 10.0**digits for digits in range(16)}
+_WITHOUT_FRACTION: Final = 1.5 * 2.0**52  # floats of this size are whole, so adding it rounds
 
 
 class Totals(TypedDict):
@@ -181,7 +182,7 @@ def rounded(value: float | None, digits: int) -> float | None:
     # two agree, unless the product's own error could carry it across a half.
     if scale := _SCALES.get(digits):
         scaled = value * scale
-        whole = (scaled + 0.5) // 1.0
+        whole = scaled + _WITHOUT_FRACTION - _WITHOUT_FRACTION
         if -0.499 < scaled - whole < 0.499 and -1e12 < whole < 1e12:
             return whole / scale
     return round(value, digits) + 0.0

@@ -8,6 +8,15 @@ def approach(value: float, target: float, time_constant_s: float, step_s: float 
     return target + (value - target) * math.exp(-step_s / time_constant_s)
 
 
+# These three take a third of the time of `min` and `max`, which each second would call fifty times.
+def at_least(value: float, low: float) -> float:
+    return low if value < low else value
+
+
+def at_most(value: float, high: float) -> float:
+    return high if value > high else value
+
+
 def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 

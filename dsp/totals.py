@@ -2,6 +2,7 @@
 
 from dsp.reading import Totals, rounded, totals_of
 from dsp.signals.second import Second
+from dsp.smoothing import at_least
 
 
 class RunningTotals:
@@ -25,7 +26,7 @@ class RunningTotals:
         )
 
     def add_energy(self, kcal_min: float, seconds: int) -> None:
-        active_kcal_min = max(kcal_min - self._resting_kcal_min, 0.0)
+        active_kcal_min = at_least(kcal_min - self._resting_kcal_min, 0.0)
         self._kcal = (self._kcal or 0.0) + kcal_min * seconds / 60
         self._active_kcal = (self._active_kcal or 0.0) + active_kcal_min * seconds / 60
         self._rounded["kcal"] = rounded(self._kcal, 2)

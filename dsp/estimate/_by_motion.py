@@ -3,7 +3,7 @@
 import math
 
 from dsp.estimate.demand import Effort
-from dsp.smoothing import approach
+from dsp.smoothing import approach, at_least
 
 _START_SD = 5.0  # nothing is known of the minute before the first sample
 
@@ -22,4 +22,4 @@ class ByMotion:
         self.sd = approach(self.sd, sd, lag_s)
         # Unseen work may begin at once, and then takes as long as any other to leave the body.
         chance = effort.unseen_chance
-        self.unseen_chance = max(approach(self.unseen_chance, chance, lag_s), chance)
+        self.unseen_chance = at_least(approach(self.unseen_chance, chance, lag_s), chance)

@@ -10,6 +10,7 @@ from dsp.estimate.witness import UNLIKE_THE_WORK, PulseWitness
 from dsp.samples import Channel
 from dsp.signals.pulse import TOO_HIGH
 from dsp.signals.second import Second
+from dsp.smoothing import at_least
 from dsp.wearer import Wearer
 
 _FLAT_OUT = 0.9  # of the maximal pulse: nobody keeps walking at that without a hill
@@ -25,6 +26,7 @@ class BelievedPulse:
         self.strain = Strain(body.resting_hr_bpm(wearer), body.hr_reserve_bpm(wearer), constants)
         self._wearer = wearer
         self._resting_bpm = body.resting_hr_bpm(wearer)
+        self._flat_out_bpm = _FLAT_OUT * body.max_hr_bpm(wearer)
         self._vo2max = body.vo2max_ml_kg_min(wearer, constants.activity_rating)
         self._witness = PulseWitness()
 
@@ -42,14 +44,12 @@ class BelievedPulse:
         if hr_bpm is None or self.fault:
             self.strain.skip()
             return None
-        return self.strain(hr_bpm - (1 - share) * max(hr_bpm - resting_bpm, 0.0))
+        return self.strain(hr_bpm - (1 - share) * at_least(hr_bpm - resting_bpm, 0.0))
 
     def _check(self, hr_bpm: float, called_for_bpm: float, second: Second, effort: Effort) -> None:
         witness = self._witness
         self.fault = witness(hr_bpm, called_for_bpm, second.has_beats)
-        is_flat_out = effort.activity == "walking" and hr_bpm > _FLAT_OUT * body.max_hr_bpm(
-            self._wearer
-        )
+        is_flat_out = effort.activity == "walking" and hr_bpm > self._flat_out_bpm
         is_far_off = witness.is_far_off(hr_bpm, called_for_bpm, is_flat_out=is_flat_out)
         if is_far_off and effort.grade_pct is not None and second.has_wrist_pulse:
             self.fault = self.fault or UNLIKE_THE_WORK

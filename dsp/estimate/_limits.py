@@ -3,7 +3,7 @@
 import math
 
 from dsp import body
-from dsp.smoothing import approach
+from dsp.smoothing import approach, at_least
 from dsp.wearer import Wearer
 
 _LOWEST_SMOOTHING_S = 10.0  # a few missed beats are no low pulse
@@ -30,4 +30,4 @@ class RestingPulse:
     def see(self, hr_bpm: float) -> None:
         self._smoothed_bpm = approach(self._smoothed_bpm or hr_bpm, hr_bpm, _LOWEST_SMOOTHING_S)
         most_bpm = self._smoothed_bpm - self._upright_bpm
-        self.too_high_bpm = max(self.too_high_bpm, self._assumed_bpm - most_bpm)
+        self.too_high_bpm = at_least(self.too_high_bpm, self._assumed_bpm - most_bpm)

@@ -10,7 +10,7 @@ from dsp.reading import Activity
 from dsp.signals.height.footing import MOVING_MG, UNNOTICED_M_MIN, Footing
 from dsp.signals.motion.motion import Motion
 from dsp.signals.second import Kit, Second
-from dsp.smoothing import approach, ramp
+from dsp.smoothing import approach, at_least, at_most, ramp
 from dsp.wearer import Wearer
 
 # Movement that is not gait. Fidgeting costs little; from the shake of the slowest walk on, it costs
@@ -99,7 +99,7 @@ class DemandStage:
         if pace.activity in ("resting", "carried"):
             return Effort(pace.activity, 0.0, None, level, 0.0, 0.0, 0.0, 0.0, passing_sd, chance)
         # A climb too steep for the speed shows that the speed is too low.
-        along_m_s = max(pace.speed_m_s or _SCRAMBLE_M_S, abs(self._climb_m_s) / _STEEPEST_SINE)
+        along_m_s = at_least(pace.speed_m_s or _SCRAMBLE_M_S, abs(self._climb_m_s) / _STEEPEST_SINE)
         grade_pct = 100 * math.tan(math.asin(self._climb_m_s / along_m_s))
         slope, slope_sd = self._slope_cost(along_m_s, grade_pct, pace.running), 0.0
         if self._unseen:
@@ -109,7 +109,7 @@ class DemandStage:
             chance += self._unseen * _BLIND_CHANCE
         elif second.climb and second.climb.sd_m_min:
             steeper_pct = grade_pct + 100 * second.climb.sd_m_min / 60 / along_m_s
-            steeper_pct = min(steeper_pct, costs.GRADE_RANGE_PCT[1])
+            steeper_pct = at_most(steeper_pct, costs.GRADE_RANGE_PCT[1])
             slope_sd = abs(self._slope_cost(along_m_s, steeper_pct, pace.running) - slope)
         if second.gait and second.kit is Kit.CADENCE:
             chance += (1 - chance) * _UNSIZED_CHANCE * ramp(second.gait.cadence_spm, *_QUICK_SPM)
@@ -170,7 +170,7 @@ class DemandStage:
             return None
         if pace:
             level = self._level_cost(pace.speed_m_s, pace.running)
-            slower = self._level_cost(max(pace.speed_m_s - pace.sd_m_s, 0.0), pace.running)
+            slower = self._level_cost(at_least(pace.speed_m_s - pace.sd_m_s, 0.0), pace.running)
             activity: Activity = "running" if pace.running >= 0.5 else "walking"
             return _Pace(
                 activity, pace.speed_m_s, level, pace.running, pace.distance_m, level - slower
@@ -193,7 +193,7 @@ class DemandStage:
         return _Pace("moving" if motion.movement_mg >= MOVING_MG else "resting", 0.0, cost)
 
     def _level_cost(self, speed_m_s: float, running: float) -> float:
-        walked = self._walking_cost(min(speed_m_s, costs.MAX_WALKING_M_S))
+        walked = self._walking_cost(at_most(speed_m_s, costs.MAX_WALKING_M_S))
         if not running:
             return walked
         return walked + running * (costs.level_running(speed_m_s) - walked)
@@ -202,7 +202,7 @@ class DemandStage:
         return self._k.walking_gain * costs.level_walking(speed_m_s)
 
     def _slope_cost(self, speed_m_s: float, grade_pct: float, running: float) -> float:
-        braked_m_min = 60 * speed_m_s * max(_BRAKING_FROM_PCT - grade_pct, 0.0) / 100
+        braked_m_min = 60 * speed_m_s * at_least(_BRAKING_FROM_PCT - grade_pct, 0.0) / 100
         walked = costs.walking_slope(speed_m_s, grade_pct) + self._k.braking * braked_m_min
         if not running:
             return walked

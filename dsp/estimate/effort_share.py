@@ -4,7 +4,7 @@ from dsp import body
 from dsp.effort import EffortBasis, basis_of_effort
 from dsp.estimate.fitted import FITTED
 from dsp.signals.second import Second
-from dsp.smoothing import approach, ramp
+from dsp.smoothing import approach, at_least, at_most, ramp
 from dsp.wearer import Wearer
 
 # What an assumed resting and maximal pulse can put into the share of the reserve, at one deviation.
@@ -19,7 +19,9 @@ class EffortShare:
     def __init__(self, wearer: Wearer) -> None:
         self._given = wearer.vo2max_ml_kg_min
         self._guessed = body.vo2max_ml_kg_min(wearer, FITTED.activity_rating)
-        self._wearer = wearer
+        self._ignores_pulse = wearer.ignore_pulse
+        self._resting_bpm = body.resting_hr_bpm(wearer)
+        self._reserve_bpm = body.hr_reserve_bpm(wearer)
         self._added_pct = 0.0
 
     def __call__(
@@ -27,11 +29,11 @@ class EffortShare:
     ) -> tuple[float, EffortBasis]:
         """`sea_level_vo2` is VO2 over the share of VO2max that the altitude leaves."""
         vo2max, basis = basis_of_effort(self._given, fitness, self._guessed)
-        pct, short_pct, wearer = 100 * sea_level_vo2 / vo2max, 0.0, self._wearer
+        pct, short_pct = 100 * sea_level_vo2 / vo2max, 0.0
         climb_m_min = second.climb.on_foot_m_min if second.climb else None
-        if climb_m_min and second.hr_bpm is not None and not wearer.ignore_pulse:
-            share = (second.hr_bpm - body.resting_hr_bpm(wearer)) / body.hr_reserve_bpm(wearer)
-            least_pct = 100 * min(share, 1.0) - _PULSE_MARGIN_PCT
-            short_pct = ramp(climb_m_min, *_CLIMB_M_MIN) * max(least_pct - pct, 0.0)
+        if climb_m_min and second.hr_bpm is not None and not self._ignores_pulse:
+            share = (second.hr_bpm - self._resting_bpm) / self._reserve_bpm
+            least_pct = 100 * at_most(share, 1.0) - _PULSE_MARGIN_PCT
+            short_pct = ramp(climb_m_min, *_CLIMB_M_MIN) * at_least(least_pct - pct, 0.0)
         self._added_pct = approach(self._added_pct, short_pct, _SMOOTHING_S)
         return pct + self._added_pct, basis

@@ -21,7 +21,7 @@ from dsp.estimate.learning import TODAY_VARIANCE, LineLearner
 from dsp.estimate.personal_terms import PersonalTerms
 from dsp.estimate.pulse_line import ECONOMY_SHARE, PulseLine
 from dsp.signals.second import Kit, Second
-from dsp.smoothing import approach, clamp
+from dsp.smoothing import approach, at_least, at_most, clamp
 from dsp.wearer import Wearer
 
 # How one person's economy differs from another's. A line learnt from motion shares this error, so
@@ -113,7 +113,7 @@ class Estimator:
         """Where VO2 settles at this effort, by motion alone and with no limit."""
         terms = self._terms
         work = terms.level_gain * effort.level_ml_kg_min + terms.slope_gain * effort.slope_ml_kg_min
-        return terms.standing_ml_kg_min + max(work, 0.0)
+        return terms.standing_ml_kg_min + at_least(work, 0.0)
 
     def __call__(self, second: Second, effort: Effort | None) -> Estimate | None:
         standing = self._terms.standing_ml_kg_min
@@ -138,11 +138,11 @@ class Estimator:
                 self._lead, self._motion = None, ByMotion(standing, self._lag_s)
             return None
         self._gap_s = 0
-        unlimited = max(self._base + self._correction, standing)
+        unlimited = at_least(self._base + self._correction, standing)
         vo2, demand = self._possible(unlimited), self._possible(demand + self._correction)
         person_sd = _PERSON_SD + ECONOMY_SHARE * (vo2 - standing)
         sd = math.sqrt(variance + person_sd**2 + (unlimited - vo2) ** 2)
-        return Estimate(vo2, sd, max(demand, standing))
+        return Estimate(vo2, sd, at_least(demand, standing))
 
     def _possible(self, vo2: float) -> float:
         vo2max, wearer = self._vo2max, self._wearer
@@ -154,11 +154,10 @@ class Estimator:
 
     def _lead_by_motion(self, demand: float) -> None:
         """After the pulse has led, the body's lag goes on from the last estimate."""
-        if self._lead is _Lead.PULSE:
-            self._base, self._correction = self._base + self._correction, 0.0
-        elif self._lead is None:
-            self._base, self._correction = self._terms.standing_ml_kg_min, 0.0
-        self._lead, self._base = _Lead.MOTION, approach(self._base, demand, self._lag_s)
+        if self._lead is not _Lead.MOTION:
+            last = self._base + self._correction if self._lead else self._terms.standing_ml_kg_min
+            self._lead, self._base, self._correction = _Lead.MOTION, last, 0.0
+        self._base = approach(self._base, demand, self._lag_s)
 
     def _correct(self, second: Second, effort: Effort, hr_bpm: float | None) -> float:
         """Moves the correction toward the pulse, learns from it, and gives the variance."""
@@ -207,7 +206,7 @@ class Estimator:
         lasting += (_LINGERING_SHARE * self._lingering_ml_kg_min()) ** 2
         seconds = (passing * _ERROR_LASTS_S + lasting * _HILL_LASTS_S) / (passing + lasting)
         motion = Opinion(self._base, passing + lasting)
-        self._learner.learn(hr_bpm, motion, seconds / max(both.agreement**2, 1e-9))
+        self._learner.learn(hr_bpm, motion, seconds / at_least(both.agreement**2, 1e-9))
 
     def _below_the_line_bpm(self, hr_bpm: float) -> float:
         """A lower resting pulse moves the foot of the line, as far as walking has not taught it."""
@@ -220,7 +219,7 @@ class Estimator:
     def _untaught_share(self, hr_bpm: float) -> float:
         """What is left, at this pulse, of the variance of a stranger's line."""
         untaught = self._pulse.untaught.variance(hr_bpm) + TODAY_VARIANCE
-        return min(self._learner.variance(hr_bpm) / untaught, 1.0)
+        return at_most(self._learner.variance(hr_bpm) / untaught, 1.0)
 
     def _pulse_says(self, hr_bpm: float) -> Opinion:
         said, variance = self._learner.says(hr_bpm)

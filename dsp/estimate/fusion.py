@@ -9,6 +9,8 @@ disagreement. Where two of them explain it alike, the variance spans both.
 import math
 from typing import NamedTuple
 
+from dsp.smoothing import at_least
+
 # Unseen work costs up to a fit hiker's steepest climb. A pulse is off by as much, either way.
 _RANGE = 35.0
 _ROOT_TWO = math.sqrt(2)
@@ -51,4 +53,4 @@ def fused(
         + unseen * (pulse_variance + if_unseen * if_unseen)
         + off * (motion_variance + by_motion * by_motion)
     )
-    return Fused(mean, max(square / total - mean * mean, 0.0), both / total)
+    return Fused(mean, at_least(square / total - mean * mean, 0.0), both / total)

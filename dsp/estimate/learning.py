@@ -28,7 +28,7 @@ class LineLearner:
         return LineLearner(self._given)
 
     def says(self, hr_bpm: float) -> Opinion:
-        return Opinion(self.line.vo2(hr_bpm), self.variance(hr_bpm))
+        return Opinion(self.line.vo2(hr_bpm), self.line.variance(hr_bpm))
 
     def variance(self, hr_bpm: float) -> float:
         return self.line.variance(hr_bpm)
@@ -38,5 +38,5 @@ class LineLearner:
         start = self._start
         spread = start.variance(start.hr_bpm(motion.vo2)) + motion.variance
         if (start.vo2(hr_bpm) - motion.vo2) ** 2 <= _BELIEVABLE_SDS**2 * spread:
-            drifted = self.line.loosened(_DRIFT_VARIANCE, 0.0)
-            self.line = drifted.taught(hr_bpm, motion.vo2, motion.variance * seconds)
+            variance = motion.variance * seconds
+            self.line = self.line.taught(hr_bpm, motion.vo2, variance, _DRIFT_VARIANCE)

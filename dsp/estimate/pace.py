@@ -11,7 +11,7 @@ from dsp.estimate.speed import GaitPace, Pace
 from dsp.signals.height.footing import Footing
 from dsp.signals.position.travel import Advance, Travel
 from dsp.signals.second import Kit, Second
-from dsp.smoothing import approach, clamp, ramp
+from dsp.smoothing import approach, at_least, at_most, clamp, ramp
 from dsp.wearer import Wearer
 
 # With nothing else to go by, people break into a run between the first two speeds. Whatever the
@@ -72,7 +72,7 @@ class PaceStage:
         if travel and second.climb and not travel.is_recorded:
             # Fixes give the speed on the map, and the cost goes by the speed along the slope.
             climb_m_s = abs(second.climb.on_foot_m_min or 0.0) / 60
-            upward_m_s = min(climb_m_s, _STEEPEST_RISE * travel.speed_m_s)
+            upward_m_s = at_most(climb_m_s, _STEEPEST_RISE * travel.speed_m_s)
             travel = Travel(
                 math.hypot(travel.speed_m_s, upward_m_s), travel.sd_m_s, travel.distance_m
             )
@@ -96,7 +96,8 @@ class PaceStage:
             running = steps.running
             if kit is Kit.TRACK:
                 running *= ramp(speed_m_s, *_SLOWEST_RUN_M_S)
-            running = max(running, ramp(speed_m_s, _BREAKS_INTO_A_RUN_M_S[1], _SURELY_A_RUN_M_S))
+            by_speed = ramp(speed_m_s, _BREAKS_INTO_A_RUN_M_S[1], _SURELY_A_RUN_M_S)
+            running = at_least(running, by_speed)
             if not travel.distance_m:  # the next fix is yet to come, and may never
                 return Pace(speed_m_s, sd_m_s, running, self._advance.give(speed_m_s))
             return Pace(speed_m_s, sd_m_s, running, self._advance.settle(travel.distance_m))

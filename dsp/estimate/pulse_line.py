@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from dsp import body
 from dsp.estimate.fitted import FITTED, Constants
+from dsp.smoothing import clamp
 from dsp.wearer import Wearer
 
 PIVOT_BPM = 100.0
@@ -77,20 +78,26 @@ class PulseLine:
             self.variance(top_bpm) ** 0.5, beats_sd, ECONOMY_SHARE * self.vo2(top_bpm)
         )
 
-    def taught(self, hr_bpm: float, vo2_ml_kg_min: float, variance: float) -> "PulseLine":
-        """After one more observation of the given variance: a step of a Kalman filter."""
+    def taught(
+        self, hr_bpm: float, vo2_ml_kg_min: float, variance: float, drift_variance: float = 0.0
+    ) -> "PulseLine":
+        """After one more observation of the given variance: a step of a Kalman filter.
+
+        `drift_variance` is how far the line's level may have moved since the step before.
+        """
         # The work sets the pulse, not the other way round. Placed at the pulse that was seen, every
         # stray beat would flatten the line.
         expected_bpm = self.hr_bpm(vo2_ml_kg_min)
         x = expected_bpm - PIVOT_BPM
-        for_level = self.level_variance + x * self.covariance
+        level_variance = self.level_variance + drift_variance
+        for_level = level_variance + x * self.covariance
         for_slope = self.covariance + x * self.slope_variance
-        total = self.variance(expected_bpm) + variance
+        total = self.variance(expected_bpm) + drift_variance + variance
         surprise = (vo2_ml_kg_min - self.vo2(hr_bpm)) / total
         return PulseLine(
             self.vo2_at_100_bpm + for_level * surprise,
-            min(max(self.vo2_per_beat + for_slope * surprise, SLOPE_RANGE[0]), SLOPE_RANGE[1]),
-            self.level_variance - for_level**2 / total,
+            clamp(self.vo2_per_beat + for_slope * surprise, SLOPE_RANGE[0], SLOPE_RANGE[1]),
+            level_variance - for_level**2 / total,
             self.slope_variance - for_slope**2 / total,
             self.covariance - for_level * for_slope / total,
         )

@@ -8,7 +8,7 @@ from dsp.estimate.fitted import Constants
 from dsp.ring import MovingMean
 from dsp.signals.motion.gait import STILL
 from dsp.signals.second import Second
-from dsp.smoothing import clamp, ramp
+from dsp.smoothing import at_least, at_most, clamp, ramp
 from dsp.wearer import Placement, Wearer
 
 _LEG_SHARE = 0.53  # of body height
@@ -66,7 +66,7 @@ class GaitPace:
             run_m_s = running_m_s(movement_mg, second.placement, self._k)
         elif mean_spm and mean_squared:
             cadence_spm, (walk_share, run_share) = mean_spm, _CADENCE_SHARES
-            ragged = math.sqrt(max(mean_squared / mean_spm**2 - 1, 0.0))
+            ragged = math.sqrt(at_least(mean_squared / mean_spm**2 - 1, 0.0))
             walk_m_s = walking_by_cadence_m_s(cadence_spm, self._height_cm)
             run_m_s = running_by_cadence_m_s(cadence_spm, self._height_cm)
         else:
@@ -77,7 +77,7 @@ class GaitPace:
         undecided_m_s = math.sqrt(running * (1 - running)) * (run_m_s - walk_m_s)
         sd_m_s = math.hypot(share * speed_m_s, ragged * speed_m_s, undecided_m_s)
         step_m = 60 * speed_m_s / cadence_spm
-        return Pace(speed_m_s, max(sd_m_s, _LEAST_SD_M_S), running, steps * step_m)
+        return Pace(speed_m_s, at_least(sd_m_s, _LEAST_SD_M_S), running, steps * step_m)
 
 
 def running_share(
@@ -123,7 +123,7 @@ def running_m_s(movement_mg: float, placement: Placement, k: Constants) -> float
 
 def walking_by_cadence_m_s(cadence_spm: float, height_cm: float) -> float:
     step_m = _STEP_M_PER_SPM * height_cm / _WALK_RATIO_HEIGHT_CM * cadence_spm
-    return min(step_m * cadence_spm / 60, MAX_WALKING_M_S)
+    return at_most(step_m * cadence_spm / 60, MAX_WALKING_M_S)
 
 
 def running_by_cadence_m_s(cadence_spm: float, height_cm: float) -> float:

@@ -5,7 +5,7 @@ up quickly and down slowly. Easy work leaves none to speak of.
 """
 
 from dsp.estimate.fitted import Constants
-from dsp.smoothing import approach, ramp
+from dsp.smoothing import approach, at_least, at_most, ramp
 
 _RISE_S = 20.0  # a few stray beats leave no strain
 _FADE_S = 400.0  # our recordings of recovery fit anything from 5 to 10 min alike
@@ -30,11 +30,11 @@ class Strain:
             self.lingering_bpm = 0.0
             return hr_bpm
         hard_bpm = ramp(self._strain, _HARD_FROM, 1.0) * self._reserve_bpm
-        lingering_bpm = hard_bpm * max(self._strain - share, 0.0)
-        drift_bpm = self._k.pulse_drift * hard_bpm * max(1 - share, 0.0)  # none at the maximum
-        most_bpm = max(share - _FLOOR, 0.0) * self._reserve_bpm
-        self.lingering_bpm = min(lingering_bpm, most_bpm)
-        return hr_bpm - min(lingering_bpm + drift_bpm, most_bpm)
+        lingering_bpm = hard_bpm * at_least(self._strain - share, 0.0)
+        drift_bpm = self._k.pulse_drift * hard_bpm * at_least(1 - share, 0.0)  # none at the maximum
+        most_bpm = at_least(share - _FLOOR, 0.0) * self._reserve_bpm
+        self.lingering_bpm = at_most(lingering_bpm, most_bpm)
+        return hr_bpm - at_most(lingering_bpm + drift_bpm, most_bpm)
 
     def skip(self) -> None:
         """A second without a pulse."""

@@ -6,6 +6,7 @@ from collections import deque
 from dsp.body import max_hr_bpm
 from dsp.samples import Floats
 from dsp.signals.slow_channel import Point
+from dsp.smoothing import at_least, clamp
 from dsp.wearer import Wearer
 
 MIN_BPM = 25.0
@@ -45,7 +46,7 @@ class PulseScreen:
         self._jump_bpm = JUMP_BPM
         if wearer.ignore_pulse:
             self._highest_bpm, self._jump_bpm = MAX_BPM, math.inf
-        self._too_high_s = 0
+        self._too_high_s = 0.0
         self._believed: Point | None = None
         self._beats_s: deque[float] = deque()
         self._beat_s = self._changed_s = -math.inf
@@ -61,7 +62,7 @@ class PulseScreen:
         while self._beats_s and self._beats_s[0] <= pulse.time_s:
             self._beat_s = self._beats_s.popleft()
         change_s = 1 if pulse.value > self._highest_bpm else -1
-        self._too_high_s = min(max(self._too_high_s + change_s, 0), _MOST_TOO_HIGH_S)
+        self._too_high_s = clamp(self._too_high_s + change_s, 0, _MOST_TOO_HIGH_S)
         if not MIN_BPM <= pulse.value <= self._highest_bpm:
             self.fault = TOO_HIGH if self._too_high_s > _SPIKE_S else None
             self.doubted_bpm = pulse.value if MIN_BPM <= pulse.value <= MAX_BPM else None
@@ -81,7 +82,7 @@ class PulseScreen:
         return pulse.value
 
     def _is_frozen(self, pulse: Point) -> bool:
-        lifeless_s = pulse.time_s - max(self._changed_s, self._beat_s)
+        lifeless_s = pulse.time_s - at_least(self._changed_s, self._beat_s)
         if self._changed_s - self._beat_s < UNCHANGED_S:
             return lifeless_s > SILENT_S
         return lifeless_s > UNCHANGED_S and pulse.value > PACED_BPM

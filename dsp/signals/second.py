@@ -39,6 +39,9 @@ class Kit(Enum):
     CADENCE = auto()  # at most a watch's count of steps
 
 
+_ACCELEROMETER, _TRACK, _CADENCE = Kit  # Python 3.11 is slow to look up an enum's member
+
+
 class Second(NamedTuple):
     elapsed_s: int
     motion: Motion | None
@@ -66,7 +69,7 @@ class Second(NamedTuple):
 
     @property
     def kit(self) -> Kit:
-        return Kit.ACCELEROMETER if self.motion else Kit.TRACK if self.travel else Kit.CADENCE
+        return _ACCELEROMETER if self.motion else _TRACK if self.travel else _CADENCE
 
     @property
     def has_wrist_pulse(self) -> bool:
@@ -74,7 +77,7 @@ class Second(NamedTuple):
 
         On a treadmill it is taken for a strap's.
         """
-        return self.kit is Kit.TRACK and not (self.has_beats or self.belt)
+        return self.kit is _TRACK and not (self.has_beats or self.belt)
 
 
 # What one source says of one second. Each ends with the fault for which it is not believed.

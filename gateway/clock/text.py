@@ -5,11 +5,13 @@ import time
 from datetime import datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 
+_SECONDS = [f":{second:02}Z" for second in range(60)]
+
 
 def utc_text(unix_s: float) -> str:
     """As payloads give it, for example 2024-06-14T12:08:39Z."""
     minute, second = divmod(math.floor(unix_s), 60)
-    return f"{_utc_minute_text(minute)}:{second:02}Z"
+    return _utc_minute_text(minute) + _SECONDS[second]
 
 
 @lru_cache(maxsize=4)  # readings come sixty to a minute, each with up to three times

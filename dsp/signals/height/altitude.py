@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dsp.samples import Channel
 from dsp.signals.height.wander import BAROMETER_M, Wander
 from dsp.signals.slow_channel import Point
-from dsp.smoothing import approach
+from dsp.smoothing import approach, at_least
 
 # From the shore of the Dead Sea to above the summit of Everest.
 PRESSURE_RANGE_PA = (28_000.0, 110_000.0)
@@ -126,5 +126,5 @@ class Altimeter:
                 change_m = self._steps(change_m, interval_s)
             self._wander.add(change_m, interval_s)
         least_m = _SATELLITE_WANDER_M if channel is Channel.GPS_ALTITUDE_M else BAROMETER_M
-        wander_m = math.sqrt(max(self._wander.metres, least_m) ** 2 - BAROMETER_M**2)
+        wander_m = math.sqrt(at_least(self._wander.metres, least_m) ** 2 - BAROMETER_M**2)
         return Height(point.value, change_m, interval_s, wander_m, channel)

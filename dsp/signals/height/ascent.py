@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from dsp.smoothing import clamp
+from dsp.smoothing import at_least, at_most, clamp
 
 # A climb counts, from its foot, once it has been this high for this long.
 MIN_RISE_M = 2.5
@@ -52,7 +52,7 @@ class _Skyline:
         self._recent_m.append(self._recent_m[-1] + change_m)
         self._add_lasting(min(self._recent_m))
         before_m = self._top_m
-        self._top_m = min(self._highest_m, self._lasting_m[-1] + DIP_M)
+        self._top_m = at_most(self._highest_m, self._lasting_m[-1] + DIP_M)
         if self._top_m < before_m:
             self.filled_m = self._top_m - self._lowest_m
         return self._top_m - before_m
@@ -104,10 +104,10 @@ class AscentCounter:
     def __call__(self, change_m: float, noise_m: float) -> float:
         """Call once a second. The metres to add: to the ascent, or if negative to the descent."""
         self._has_dropped &= not change_m
-        self._least_m = max(MIN_RISE_M, noise_m)
+        self._least_m = at_least(noise_m, MIN_RISE_M)
         self._uncounted_m += (undipped_m := self._skyline(change_m))
         self._undipped_m += undipped_m
-        self._dip_m = max(self._dip_m * _DIP_KEPT, self._skyline.closed_m)
+        self._dip_m = at_least(self._dip_m * _DIP_KEPT, self._skyline.closed_m)
         self._credit_m -= WEATHER_M_S
         if self._credit_m <= 0:
             self._direction = 0.0
@@ -125,5 +125,5 @@ class AscentCounter:
         if self._uncounted_m * self._direction <= 0:
             return 0.0
         counted_m, self._uncounted_m = self._uncounted_m, 0.0
-        self._credit_m = min(max(self._credit_m, 0.0) + abs(counted_m), _CREDIT_M)
+        self._credit_m = at_most(at_least(self._credit_m, 0.0) + abs(counted_m), _CREDIT_M)
         return counted_m

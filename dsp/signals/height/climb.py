@@ -8,7 +8,7 @@ from dsp.signals.height.altitude import Height
 from dsp.signals.height.ascent import AscentCounter
 from dsp.signals.height.disturbance import DisturbanceScreen, Rise
 from dsp.signals.height.footing import Footing
-from dsp.smoothing import Trend, clamp
+from dsp.smoothing import Trend, at_least, clamp
 
 # Faster than the best runners up a tower's stairs or down a mountain: the barometer is at fault.
 MAX_UP_M_MIN, MAX_DOWN_M_MIN = 50.0, 70.0
@@ -72,10 +72,10 @@ class ClimbStage:
             self._counter.drop_uncounted()
             walked_m = 0.0
         if is_track:
-            noise_m = max(_TRACK_RISE_M, _TRACK_NOISE_WANDERS * height.wander_m)
+            noise_m = at_least(_TRACK_NOISE_WANDERS * height.wander_m, _TRACK_RISE_M)
         else:
             rough_m = _NOISE_ROUGHNESSES * self._screen.roughness_m
-            noise_m = max(rough_m, _NOISE_WANDERS * height.wander_m)
+            noise_m = at_least(rough_m, _NOISE_WANDERS * height.wander_m)
         counted_m = self._counter(walked_m, noise_m)
         trusted = not (self._distrust_s or self._screen.disturbed)
         on_foot_m_min = vertical_m_min = self._on_foot_m_min.value if trusted else None

@@ -52,6 +52,7 @@ class _State(IntEnum):
     IN_TRANSIT = auto()  # the place does
 
 
+_STILL, _SCRAMBLING, _STEPPING, _LIFTED, _IN_TRANSIT = _State  # quicker to look up in Python 3.11
 _STANDS_S = dict(zip(_State, (0, GRACE_S, GRACE_S, RIDE_S, RIDE_S), strict=True))
 
 
@@ -62,7 +63,7 @@ class FootingStage:
         self._ignores_pulse = wearer.ignore_pulse  # a beta-blocker's would make a climb a ride
         self._stepless_m_min = Trend()
         self._movement_mg = Trend()
-        self._state, self._left_s = _State.STILL, 0
+        self._state, self._left_s = _STILL, 0
         self._transit = Transit(wearer)
 
     def expect_run(self, is_run: bool) -> None:
@@ -83,29 +84,25 @@ class FootingStage:
             height.change_m if height else 0.0,
             hr_bpm,
             steps=bool(gait.cadence_spm) if gait else None,
-            is_motionless=seen is _State.STILL,
-            is_lifted=seen is _State.LIFTED,
+            is_motionless=seen is _STILL,
+            is_lifted=seen is _LIFTED,
             patience_s=STEPLESS_S if motion else STEPLESS_BY_WATCH_S,
             cadence_spm=gait.cadence_spm if gait else None,
         ):
-            seen = _State.IN_TRANSIT
+            seen = _IN_TRANSIT
         self.travel = travel and self._transit.on_foot(travel)
-        if seen >= self._state or seen is _State.STEPPING or not self._left_s:
+        if seen >= self._state or seen is _STEPPING or not self._left_s:
             self._state, self._left_s = seen, _STANDS_S[seen]
         else:
             self._left_s -= 1
-        if self._state >= _State.LIFTED:
+        if self._state >= _LIFTED:
             return Footing.RIDING if self._transit.is_pedalled else Footing.CARRIED
-        if (
-            travel
-            and self.travel
-            and not (self.travel.speed_m_s or motion or seen is _State.STEPPING)
-        ):
+        if travel and self.travel and not (self.travel.speed_m_s or motion or seen is _STEPPING):
             if travel.speed_m_s:  # a glitch of the fix, or a ride's first seconds
                 return Footing.CARRIED
             if height and height.wander_m > BAROMETER_M:  # so it is no scramble
                 return Footing.STILL
-        return Footing.STILL if self._state is _State.STILL else Footing.ON_FOOT
+        return Footing.STILL if self._state is _STILL else Footing.ON_FOOT
 
     def _without_position(
         self,
@@ -117,10 +114,10 @@ class FootingStage:
     ) -> _State:
         if gait and gait.cadence_spm:
             self._stepless_m_min, self._movement_mg = Trend(), Trend()
-            return _State.STEPPING
+            return _STEPPING
         if motion:
             self._movement_mg.add(motion.movement_mg, _SMOOTHING_S)
-        if height and height.interval_s and self._state is not _State.STEPPING:
+        if height and height.interval_s and self._state is not _STEPPING:
             slack = _M_MIN_PER_WANDER_M * height.wander_m
             down, up = self._explicable_m_min(motion, gait, hr_bpm)
             down, up = down + slack, up + slack
@@ -131,8 +128,8 @@ class FootingStage:
             )
             smoothing_s = _SMOOTHING_S if motion else _WATCH_SMOOTHING_S
             if not -down <= self._stepless_m_min.add(rate, smoothing_s, height.interval_s) <= up:
-                return _State.LIFTED
-        return _State.STILL if motion and motion.movement_mg < MOVING_MG else _State.SCRAMBLING
+                return _LIFTED
+        return _STILL if motion and motion.movement_mg < MOVING_MG else _SCRAMBLING
 
     def _explicable_m_min(
         self, motion: Motion | None, gait: Gait | None, hr_bpm: float | None

@@ -16,6 +16,7 @@ from enum import Enum, auto
 
 from dsp import body
 from dsp.signals.position.travel import Travel
+from dsp.smoothing import at_least, at_most
 from dsp.wearer import Wearer
 
 FASTEST_RUN_M_S = 7.0  # 400 m in 57 s
@@ -167,8 +168,8 @@ class Transit:
     ) -> bool:
         if not cadence_spm or (effort or 0.0) > _RUNNER:  # a wrist may count every other step
             return speed_m_s > FASTEST_RUN_M_S
-        longest_m_s = max(self._longest_step_m * cadence_spm / 60, _FASTEST_WALK_M_S)
-        return speed_m_s > min(longest_m_s, FASTEST_RUN_M_S)
+        longest_m_s = at_least(self._longest_step_m * cadence_spm / 60, _FASTEST_WALK_M_S)
+        return speed_m_s > at_most(longest_m_s, FASTEST_RUN_M_S)
 
     def _fastest(self, steps: bool | None, effort: float | None) -> float:
         """No sensor misses the steps of a run, and no runner has a passenger's pulse."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dsp.samples import step_m
 from dsp.signals.position.fixes import Fix
-from dsp.smoothing import approach, clamp
+from dsp.smoothing import approach, at_least, clamp
 
 # The wobble is how far a place usually lies from where two before it, this far apart, point.
 _WOBBLE_S, _WOBBLE_MEMORY_S = 5, 120
@@ -94,7 +94,7 @@ class Course:
         return self._velocity * interval_s * self._is_moving if is_jump else step
 
     def _away_m(self) -> float:
-        return max(_AWAY_M, _AWAY_WOBBLES * self._wobble_m)
+        return at_least(_AWAY_WOBBLES * self._wobble_m, _AWAY_M)
 
     def _bridge(self, step: complex, seconds: int) -> Progress:
         """A tunnel, or points that are far apart: only the straight line is known."""
@@ -129,7 +129,7 @@ class Course:
 
     def _kept_on_m(self, chord_s: int) -> float:
         here, speed_m_s, away_m = self._places[-1], abs(self._velocity), self._away_m()
-        self._is_moving = speed_m_s >= max(_SLOWEST_M_S, self._wobble_m / chord_s / 2) and (
+        self._is_moving = speed_m_s >= at_least(self._wobble_m / chord_s / 2, _SLOWEST_M_S) and (
             abs(here - self._places[0]) > away_m / 2  # as it nearly always is
             or any(abs(here - place) > away_m / 2 for place in self._places)
         )

@@ -7,7 +7,7 @@ from dsp import body
 from dsp.estimate.demand import Effort
 from dsp.models import chang, chen, freedson, niizeki, yamazaki
 from dsp.profile import Profile
-from dsp.reading import MODEL_NAMES, ModelName
+from dsp.reading import MODEL_NAMES, NO_MODEL_VALUES, ModelName
 from dsp.signals.second import Second
 from dsp.wearer import Wearer
 
@@ -17,7 +17,6 @@ _GRADE_SLACK_PCT = 2.0
 # Every model needs acceleration or counts, and none remembers them for longer than Chen and Sun's.
 # Of the other inputs (height, pulse and grade), none remembers more than a minute, with both ends.
 _MOTION_MEMORY_S, _OTHER_MEMORY_S = 180, 61
-_NO_VALUES: dict[ModelName, float | None] = dict.fromkeys(MODEL_NAMES)
 
 
 class _Ranges:
@@ -60,14 +59,14 @@ class PublishedModels:
         self._motionless_s = 0 if second.counts else self._motionless_s + 1
         if self._motionless_s > _MOTION_MEMORY_S:
             self._skipped.append((second, effort))
-            return _NO_VALUES.copy()
+            return NO_MODEL_VALUES.copy()
         while self._skipped:  # movement is back, and the models catch up on the other inputs
             self._run(*self._skipped.popleft())
         return self._run(second, effort)
 
     def _run(self, second: Second, effort: Effort | None) -> dict[ModelName, float | None]:
         mass_kg, profile = self._wearer.mass_kg, self._profile
-        values = _NO_VALUES.copy()
+        values = NO_MODEL_VALUES.copy()
         if minute := self._yamazaki(second):
             values["yamazaki"] = yamazaki.vo2_ml_kg_min(minute, profile.yamazaki)
         values["niizeki"] = self._niizeki(second.motion)
@@ -92,7 +91,7 @@ class PublishedModels:
         effort: Effort | None,
         pack_kg: float,
     ) -> list[ModelName]:
-        if values == _NO_VALUES:
+        if values == NO_MODEL_VALUES:
             return []
         given = [name for name in MODEL_NAMES if values[name] is not None]
         # Every paper measured people with no load and the sensor at the waist.

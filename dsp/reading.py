@@ -23,6 +23,7 @@ ACTIVITIES: Final[tuple[Activity, ...]] = get_args(Activity)
 SOURCE_NAMES: Final[tuple[SourceName, ...]] = get_args(SourceName)
 ZONES: Final[tuple[Zone, ...]] = get_args(Zone)
 MODEL_NAMES: Final[tuple[ModelName, ...]] = get_args(ModelName)
+NO_MODEL_VALUES: Final[dict[ModelName, float | None]] = dict.fromkeys(MODEL_NAMES)
 
 _SCALES: Final = {digits: 10.0**digits for digits in range(16)}
 _WITHOUT_FRACTION: Final = 1.5 * 2.0**52  # floats of this size are whole, so adding it rounds

@@ -10,6 +10,7 @@ from dsp.reading import (
     ACTIVITIES,
     FORMAT_VERSION,
     MODEL_NAMES,
+    NO_MODEL_VALUES,
     SOURCE_NAMES,
     ZONES,
     Minute,
@@ -31,7 +32,6 @@ _MODERATE_MET, _VIGOROUS_MET = 3.0, 6.0
 # whole recordings that `make accuracy` prints, about half of the variance of a second lasts.
 _LASTING_SHARE = math.sqrt(0.5)
 _LIKELY_SDS = 2
-_NO_MODELS = dict.fromkeys(MODEL_NAMES)
 
 
 class MinuteMaker:
@@ -112,7 +112,7 @@ def _minute(readings: list[Reading]) -> Minute:
 
 def _by_model(readings: list[Reading]) -> dict[ModelName, list[float]]:
     models = _known(readings, "models")
-    if models.count(_NO_MODELS) == len(models):  # as all along a track
+    if models.count(NO_MODEL_VALUES) == len(models):  # as all along a track
         models = []
     return {name: _known(models, name) for name in MODEL_NAMES}
 

@@ -25,6 +25,10 @@ _BETWEEN_PEOPLE_SD, _BETWEEN_GROUNDS_SD = 0.28, 0.12
 _BETWEEN_HIKES_SD = 0.14  # of one person, until their own hikes show it
 _ASSUMED_HIKES = 6  # what that figure weighs against them
 _OLDER_WEIGHT = 0.9  # of each hike, against the one after it
+# One person strolls on short outings and pushes on long or steep ones. A hike weighs as its likeness
+# to the route does, to this power: an eighth at half the size. Five people's best was 3 or 4.
+_LIKENESS_POWER = 3
+_LEAST_LIKENESS = 0.1  # a level walk still says something of a route that is all climb
 _TELLING_S = 1200.0  # on one kind of ground, for a hike to count in full there
 # Of a whole hike's variance: what the day puts into all three paces, and what each has by itself.
 # A hike's three kinds of ground average the second out to the remaining fifth.
@@ -46,11 +50,11 @@ def recency(count: int) -> Floats:
 def pace_for(route_rule_s: ByGround, newest_first: Sequence[PastHike]) -> Pace:
     """Each factor is drawn towards a stranger's as far as the hikes leave it open.
 
-    Recent hikes count most, and those of about the route's size.
+    Recent hikes count most, and those with about as much of each ground as the route has.
     """
     off, doubt, sd = np.zeros(3), _OF_PEOPLE, _BETWEEN_HIKES_SD
     if newest_first:
-        seen, counts, sd = _seen(sum(route_rule_s), newest_first)
+        seen, counts, sd = _seen(route_rule_s, newest_first)
         variances = math.pi / 2 * sd**2 / np.maximum(counts, 1e-6)  # of a median
         noise = _OF_THE_DAY * np.minimum.outer(variances, variances)
         noise += _OF_ONE_GROUND * np.diag(variances)
@@ -73,7 +77,7 @@ def surge(even_vo2: float, newest_first: Sequence[PastHike]) -> float:
     return max(_median(surges, recency(len(surges))), 1.0)
 
 
-def _seen(route_rule_s: float, hikes: Sequence[PastHike]) -> tuple[Floats, Floats, float]:
+def _seen(route_rule_s: ByGround, hikes: Sequence[PastHike]) -> tuple[Floats, Floats, float]:
     """On each ground, how far off a stranger's pace they were, and in how many whole hikes.
 
     Last comes the scatter of their hikes about that. These are medians, since one stroll with
@@ -81,14 +85,17 @@ def _seen(route_rule_s: float, hikes: Sequence[PastHike]) -> tuple[Floats, Float
     """
     rules_s = np.array([hike.rule_s for hike in hikes])
     walking_s = np.array([hike.walking_s for hike in hikes])
-    sizes = rules_s.sum(axis=1) / route_rule_s
-    weights = np.minimum(sizes, 1 / sizes) * recency(len(hikes))
+    in_both_s, in_either_s = np.minimum(rules_s, route_rule_s), np.maximum(rules_s, route_rule_s)
+    likeness = np.maximum(in_both_s.sum(axis=1) / in_either_s.sum(axis=1), _LEAST_LIKENESS)
+    weights = likeness**_LIKENESS_POWER * recency(len(hikes))
     count = weights.sum() ** 2 / (weights**2).sum()  # of equal hikes that would say as much
     telling = weights[:, None] * np.minimum(rules_s / _TELLING_S, 1)
     ratios = np.log(np.maximum(walking_s, 1) / np.maximum(rules_s * STRANGER, 1))
     seen = np.array([_median(ratios[:, ground], telling[:, ground]) for ground in range(3)])
     left = np.log(walking_s.sum(axis=1) / (rules_s @ (np.exp(seen) * STRANGER)))
-    own_sd = SD_PER_MAD * _median(np.abs(left), weights)
+    # A hike draws the pace toward itself, so what is left of it understates the scatter.
+    kept = np.maximum(1 - 2 * weights / weights.sum() + 1 / count, 1e-9)
+    own_sd = SD_PER_MAD * _median(np.abs(left) / np.sqrt(kept), weights)
     sd = (_ASSUMED_HIKES * _BETWEEN_HIKES_SD + (count - 1) * own_sd) / (_ASSUMED_HIKES + count - 1)
     return seen, count * telling.sum(axis=0) / weights.sum(), sd
 

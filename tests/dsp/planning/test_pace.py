@@ -35,6 +35,17 @@ def test_level_walks_say_something_of_the_climbs_and_leave_them_more_open():
     assert pace_for(ByGround(7200, 0, 0), strolls).spread > pace_for(LEVEL, strolls).spread + 0.05
 
 
+def test_a_route_is_planned_from_the_hikes_that_are_like_it():
+    stroll, tour = ByGround(600, 2400, 600), ByGround(6000, 2400, 3600)
+    hikes = [hike(1.4, stroll), hike(1.4, stroll), hike(0.8, tour)] * 6
+    assert times_a_strangers(hikes, stroll) == approx([1.4] * 3, rel=0.05)
+    assert times_a_strangers(hikes, tour) == approx([0.8] * 3, rel=0.05)
+
+
+def test_a_route_that_has_nothing_in_common_with_any_hike_is_still_planned_from_them():
+    assert times_a_strangers([hike(1.3, LEVEL)] * 15, ByGround(7200, 0, 0))[0] > 1.1
+
+
 def test_one_odd_hike_hardly_moves_the_pace():
     usual = [hike(ratio) for ratio in (1.2, 1.25, 1.15, 1.22, 1.18)]
     assert times_a_strangers([hike(4), *usual]) == approx([1.2] * 3, rel=0.03)

@@ -28,6 +28,10 @@ def vo2_ml_kg_min(energy_kcal_min: float, mass_kg: float) -> float:
     return energy_kcal_min / KCAL_PER_L * 1000 / mass_kg
 
 
+def bmi(wearer: Wearer) -> float:
+    return wearer.mass_kg / (wearer.height_cm / 100) ** 2
+
+
 def resting_hr_bpm(wearer: Wearer) -> float:
     return wearer.resting_hr_bpm or USUAL_RESTING_HR_BPM
 
@@ -47,8 +51,7 @@ def vo2max_ml_kg_min(wearer: Wearer, activity_rating: float) -> float:
         return wearer.vo2max_ml_kg_min
     if wearer.activity_rating is not None:
         activity_rating = wearer.activity_rating
-    bmi = wearer.mass_kg / (wearer.height_cm / 100) ** 2
-    guess = 56.363 + 1.921 * activity_rating - 0.381 * wearer.age - 0.754 * bmi
+    guess = 56.363 + 1.921 * activity_rating - 0.381 * wearer.age - 0.754 * bmi(wearer)
     return max(guess + (10.987 if wearer.sex == "male" else 0), _LEAST_VO2MAX)
 
 

@@ -72,7 +72,7 @@ class Pipeline:
         self._effort_share = EffortShare(wearer)
         self._counts = MinuteCounts()
         self._published = PublishedModels(wearer, profile)
-        standing_kcal_min = body.kcal_min(profile.estimate.standing_ml_kg_min, wearer.mass_kg)
+        standing_kcal_min = body.kcal_min(profile.estimate.standing_of(wearer), wearer.mass_kg)
         self._totals = RunningTotals(standing_kcal_min, totals)
         self._unestimated_s = 0  # in a row
         self.course: Course | None = None

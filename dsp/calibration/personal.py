@@ -53,7 +53,7 @@ def fit_estimate(trial: Trial) -> Fit:
     terms = [
         Term("level_gain", usual.level_gain, (0.3, 3.0), 0.15, walking),
         Term("slope_gain", usual.slope_gain, (0.3, 3.0), 0.2, sloping),
-        Term("standing_ml_kg_min", usual.standing_ml_kg_min, (2.0, 9.0), 1.0, resting),
+        Term("standing_ml_kg_min", usual.standing_of(trial.wearer), (2.0, 9.0), 1.0, resting),
         Term("lag_s", FITTED.lag_s, (10.0, 120.0), 15.0, walking or changing),
     ]
     line = PulseLine.expected(trial.wearer)

@@ -3,10 +3,22 @@
 import math
 
 from dsp.body import MET_ML_KG_MIN, ML_KG_MIN_PER_W_KG, RUNNING_ML_KG_MIN_PER_M_S
+from dsp.smoothing import clamp
 
 GRADE_RANGE_PCT = (-45.0, 45.0)
 MAX_WALKING_M_S = 2.1  # Looney's data end at 1.96, and the fourth power soon runs away
 STANDING = 1.44 * ML_KG_MIN_PER_W_KG  # Looney et al. 2019
+_USUAL_BMI = 24.5  # assumed for his healthy adults
+_BMI_RANGE = (15.0, 60.0)
+
+
+def standing(bmi: float) -> float:
+    """Fat uses little oxygen at rest, so each kilogram of a heavy body uses less.
+
+    The square root meets Wilms et al. 2014's mean at a BMI of 42. Moving a kilogram costs the heavy
+    about as much as anyone (Browning et al. 2013), so the other costs take no account of it.
+    """
+    return STANDING * math.sqrt(_USUAL_BMI / clamp(bmi, *_BMI_RANGE))
 
 
 def level_walking(speed_m_s: float) -> float:

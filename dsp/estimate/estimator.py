@@ -71,9 +71,10 @@ class Estimator:
         self.altitude_share = 1.0  # of VO2max, at the last known altitude
         self._wearer = wearer
         self._terms = terms
+        self._standing = terms.standing_of(wearer)
         self._lag_s = terms.lag_s or constants.lag_s
         self._vo2max = body.vo2max_ml_kg_min(wearer, constants.activity_rating)
-        self._motion = ByMotion(terms.standing_ml_kg_min, self._lag_s)
+        self._motion = ByMotion(self._standing, self._lag_s)
         self._pulse = BelievedPulse(wearer, constants)
         self._resting = RestingPulse(wearer)
         self._learner = LineLearner(line)
@@ -113,10 +114,10 @@ class Estimator:
         """Where VO2 settles at this effort, by motion alone and with no limit."""
         terms = self._terms
         work = terms.level_gain * effort.level_ml_kg_min + terms.slope_gain * effort.slope_ml_kg_min
-        return terms.standing_ml_kg_min + at_least(work, 0.0)
+        return self._standing + at_least(work, 0.0)
 
     def __call__(self, second: Second, effort: Effort | None) -> Estimate | None:
-        standing = self._terms.standing_ml_kg_min
+        standing = self._standing
         if second.climb:
             self.altitude_share = altitude_share(second.climb.altitude_m)
         if effort:
@@ -155,7 +156,7 @@ class Estimator:
     def _lead_by_motion(self, demand: float) -> None:
         """After the pulse has led, the body's lag goes on from the last estimate."""
         if self._lead is not _Lead.MOTION:
-            last = self._base + self._correction if self._lead else self._terms.standing_ml_kg_min
+            last = self._base + self._correction if self._lead else self._standing
             self._lead, self._base, self._correction = _Lead.MOTION, last, 0.0
         self._base = approach(self._base, demand, self._lag_s)
 
@@ -174,7 +175,7 @@ class Estimator:
 
     def _follow_pulse(self, hr_bpm: float) -> tuple[float, float]:
         said, variance = self._pulse_says(hr_bpm + self._below_the_line_bpm(hr_bpm))
-        said = max(said, self._terms.standing_ml_kg_min)
+        said = max(said, self._standing)
         if self._lead is not _Lead.PULSE:  # the difference fades, so nothing jumps
             self._correction = self._base + self._correction - said if self._lead else 0.0
             self._lead, self._base = _Lead.PULSE, said

@@ -25,8 +25,8 @@ _BETWEEN_PEOPLE_SD, _BETWEEN_GROUNDS_SD = 0.28, 0.12
 _BETWEEN_HIKES_SD = 0.14  # of one person, until their own hikes show it
 _ASSUMED_HIKES = 6  # what that figure weighs against them
 _OLDER_WEIGHT = 0.9  # of each hike, against the one after it
-# One person strolls on short outings and pushes on long or steep ones. A hike weighs as its likeness
-# to the route does, to this power: an eighth at half the size. Five people's best was 3 or 4.
+# People stroll on short outings and press on through long ones. So a hike weighs as its likeness to
+# the route does, to this power: an eighth at half the size. For five people 3 or 4 was best.
 _LIKENESS_POWER = 3
 _LEAST_LIKENESS = 0.1  # a level walk still says something of a route that is all climb
 _TELLING_S = 1200.0  # on one kind of ground, for a hike to count in full there

@@ -162,7 +162,7 @@ def _day(name: str | None, terrain: Terrain, walker: Walker, vo2max: float, spli
     distance_m, walking_s = float(terrain.length_m.sum()), float(seconds.sum())
     whole, hours = walk.stretch(0, distance_m), walking_s / 3600
     kcal = body.kcal_min(float(vo2 @ seconds) / 60, wearer.mass_kg)
-    standing_kcal = body.kcal_min(walker.terms.standing_ml_kg_min, wearer.mass_kg) * walking_s / 60
+    standing_kcal = body.kcal_min(walker.terms.standing_of(wearer), wearer.mass_kg) * walking_s / 60
     size = Size(
         walking_s=round(walking_s),
         ascent_m=whole["ascent_m"],

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
 from drivers.errors import InputError
 from dsp.arx import ArxModel
+from dsp.estimate.costs import STANDING
 from dsp.estimate.personal_terms import PersonalTerms
 from dsp.estimate.pulse_line import PulseLine
 from dsp.models import chang, chen, niizeki, yamazaki
@@ -193,6 +194,9 @@ def _tables(profile: Profile) -> dict[str, dict[str, Any]]:
     for name in ("estimate", "pulse_line", "yamazaki", "chen_linear", "chen_nonlinear"):
         if (terms := getattr(profile, name)) != getattr(usual, name):
             tables[name] = asdict(terms)
+    # Written out and rounded, the default would be read as a value of the wearer's own.
+    if "estimate" in tables and profile.estimate.standing_ml_kg_min == STANDING:
+        del tables["estimate"]["standing_ml_kg_min"]
     for name in ("chang_hr", "chang_hrr"):
         rows = zip(
             chang.GRADES_PCT, getattr(profile, name).rows, getattr(usual, name).rows, strict=True

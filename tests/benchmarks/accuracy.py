@@ -15,9 +15,9 @@ from dsp import body
 from dsp.calibration.calibrate import calibrate
 from dsp.calibration.trial import aligned
 from dsp.estimate import costs
+from dsp.estimate.costs import standing
 from dsp.estimate.demand import DemandStage
 from dsp.estimate.fitted import FITTED
-from dsp.models.chen import resting_kcal_min
 from dsp.models.niizeki import Niizeki
 from dsp.pipeline import Pipeline
 from dsp.profile import Profile
@@ -162,16 +162,13 @@ def report_fitness(people):
 
 
 def report_heavy(people, constants):
-    """Fat uses little oxygen at rest, so part of the excess may be the cost of standing."""
-    print("\n| Gentle | People | Energy, median | Excess VO2 | Resting VO2 by Chen and Sun |")
+    print("\n| Gentle | People | Energy, median | Excess VO2 | Our standing VO2 |")
     for title, is_heavy in (("BMI to 30", False), ("BMI over 30", True)):
         rows = []
         for person in people:
-            mass_kg, height_m = person.wearer.mass_kg, person.wearer.height_cm / 100
-            if (mass_kg / height_m**2 > 30) == is_heavy:
+            if ((bmi := body.bmi(person.wearer)) > 30) == is_heavy:
                 ours, measured = judged(person, constants)[0].mean(), person.measured.mean()
-                resting = body.vo2_ml_kg_min(resting_kcal_min(person.wearer), mass_kg)
-                rows.append((ours / measured - 1, ours - measured, resting))
+                rows.append((ours / measured - 1, ours - measured, standing(bmi)))
         print(
             "| {} | {} | {:+.0%} | {:+.1f} | {:.1f} |".format(title, len(rows), *np.median(rows, 0))
         )

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from dsp.estimate import costs
+from dsp.estimate.personal_terms import PersonalTerms
 from dsp.estimate.pulse_line import PulseLine
 from dsp.pipeline import Pipeline
+from dsp.profile import Profile
 from tests.dsp.hearts import heart
 from tests.dsp.walks import ADULT, field, jog, read, settled, shake, slope, stand, steady, walk
 from tests.needs import DATA, needs_data
@@ -52,6 +54,29 @@ def test_it_rises_and_recovers_with_a_lag_while_demand_does_not():
     assert 25 <= np.argmax(share[300:] < 0.37) <= 45
     assert demand[70:80].mean() == pytest.approx(vo2[295], rel=0.07)
     assert demand[305] == pytest.approx(vo2[55], rel=0.02)
+
+
+HEAVY = replace(ADULT, mass_kg=130)  # a BMI of 42.4
+
+
+def test_a_heavy_body_rests_as_much_under_one_met_as_wilms_found():
+    # Wilms et al. 2014: 2.47 and 2.62 for 1,331 women and men at a mean BMI of 42.5.
+    usual, heavy = (settled(on_slope(stand(240), 0, wearer)) for wearer in (ADULT, HEAVY))
+    assert heavy / usual == pytest.approx((2.47 + 2.62) / 2 / 3.5, rel=0.1)
+
+
+def test_a_heavy_walker_spends_as_much_on_each_kilogram_above_standing():
+    # Browning et al. 2013: 0 to 6 % less.
+    accel_g = np.vstack([stand(60), walk(240)])
+    usual, heavy = (on_slope(accel_g, 0, wearer) for wearer in (ADULT, HEAVY))
+    assert heavy[55]["active_kcal"] == pytest.approx(0, abs=0.05)
+    assert heavy[-1]["active_kcal"] / 130 == pytest.approx(usual[-1]["active_kcal"] / 75, rel=0.06)
+
+
+def test_a_measured_cost_of_standing_goes_before_the_wearers_build():
+    profile = Profile(estimate=PersonalTerms(standing_ml_kg_min=4.3))
+    readings = read(pipeline=Pipeline(HEAVY, session="test", profile=profile), accel_g=stand(240))
+    assert settled(readings) == pytest.approx(4.3, abs=0.01)
 
 
 def test_energy_follows_weir():

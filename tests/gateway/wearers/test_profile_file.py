@@ -35,7 +35,15 @@ def test_version_1_still_opens():
     assert read_profile(VERSION_1) == PROFILE
 
 
-@pytest.mark.parametrize("profile", [PROFILE, Profile(), Profile(estimate=PersonalTerms(5.0))])
+@pytest.mark.parametrize(
+    "profile",
+    [
+        PROFILE,
+        Profile(),
+        Profile(estimate=PersonalTerms(5.0)),
+        Profile(estimate=PersonalTerms(level_gain=1.1)),
+    ],
+)
 def test_what_is_written_is_read_back_and_a_name_stays_a_comment(tmp_path, profile):
     text = profile_text(profile, ["from a\n[yamazaki]\udcff.csv"], {"yamazaki.k1": "x\nk2 = 9"})
     assert read(tmp_path, text) == profile

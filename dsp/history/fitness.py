@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from dsp import body
 from dsp.estimate.pulse_line import ECONOMY_SHARE, PIVOT_BPM, PulseLine
+from dsp.history.drift import DRIFT_VARIANCE_PER_DAY, shares_on
 from dsp.history.evidence import Dated, Evidence
 from dsp.history.nearness import is_pulse_unsound, nearest, scatter_ratio
 from dsp.smoothing import ramp
@@ -28,7 +29,6 @@ _LEAST_WORKING_MIN = 10
 # do not mend that. So a hike counts from the first share, and in full from moderate work on.
 _TELLING_SHARE = (0.25, 0.4)
 _MOST_VO2MAX = 90.0  # a pulse that implies more is not the wearer's, or the work was not
-_DRIFT_VARIANCE_PER_DAY = 0.05**2 / 84  # of fitness itself: some 5 % in twelve weeks
 _LIKELY_SDS = 2
 
 
@@ -75,15 +75,19 @@ def fitness_on(day: float, hikes: Iterable[Dated], wearer: Wearer) -> Fitness | 
     if is_pulse_unsound(near):
         return "unsound"
     counted = [(one, shown) for one in near if (shown := shown_by(one.evidence, wearer))]
-    total = sum(one.weight * shown.weight for one, shown in counted)
-    if not total:
+    if not counted:
         return "hard" if near else "hikes"
-    parts = [(one.weight * shown.weight / total, one.days, shown) for one, shown in counted]
+    shares = shares_on(day, [(one.day, shown.weight) for one, shown in counted])
+    parts = [
+        (share, abs(one.day - day) - abs(near[0].day - day), shown)
+        for share, (one, shown) in zip(shares, counted, strict=True)
+        if share
+    ]
     mean = sum(share * shown.log_fitness for share, _, shown in parts)
     squares = sum((shown.log_fitness - mean) ** 2 / shown.variance for *_, shown in parts)
     ratio = scatter_ratio(squares, len(parts) - 1)
     variance = sum(
-        share**2 * ratio * shown.variance + share * days * _DRIFT_VARIANCE_PER_DAY
+        share**2 * ratio * shown.variance + share * days * DRIFT_VARIANCE_PER_DAY
         for share, days, shown in parts
     )
     above_rest_bpm = sum(share * shown.above_rest_bpm for share, _, shown in parts)

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 from dsp.history.evidence import Dated, Evidence
 
-MOST_HIKES = 20  # bounds what a hike's start reads; at one a week the last would weigh 1 %
-_MEMORY_DAYS = 28.0  # training and idleness change VO2max over some weeks
+MOST_HIKES = 20  # bounds what a hike's start reads; at one a week the last weighs under 1 %
+_MEMORY_DAYS = 28.0  # a watch, the season and the usual pulse change over some weeks
 _ASSUMED_HIKES = 4  # what an assumed scatter weighs against the wearer's own
 
 
 class Near(NamedTuple):
     weight: float
-    days: float  # further from the day than the nearest hike
+    day: float
     evidence: Evidence
 
 
 def nearest(day: float, hikes: Iterable[Dated]) -> list[Near]:
     """The same for every day after the last hike, and in whatever order the hikes come."""
     found = sorted(hikes, key=lambda hike: abs(hike.day - day))[:MOST_HIKES]
-    further = [abs(hike.day - day) - abs(found[0].day - day) for hike in found]
+    further = (abs(hike.day - day) - abs(found[0].day - day) for hike in found)
     return [
-        Near(math.exp(-days / _MEMORY_DAYS), days, hike.evidence)
+        Near(math.exp(-days / _MEMORY_DAYS), *hike)
         for days, hike in zip(further, found, strict=True)
     ]
 

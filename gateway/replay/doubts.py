@@ -5,6 +5,8 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
 from dsp.pipeline import Pipeline
 from dsp.reading import Reading
 from dsp.samples import Channel
@@ -16,6 +18,9 @@ _NOTABLE_SHARE = 0.25
 # A receiver's height on the level strays within some tens of metres, up and down many times over.
 _NOISE_SPAN_M, _NOISE_SPANS = 60.0, 3.0
 _NOISE_M, _NOISE_M_PER_KM = 30.0, 10.0  # less ascent than either changes little
+# On a hill, a minute that rises is followed by another. The changes of a receiver's error correlate
+# by 0 or less from one minute to the next, and by up to this once they are smoothed.
+_NOISE_CORRELATION = 0.25
 
 
 class Doubts:
@@ -27,12 +32,16 @@ class Doubts:
 
     @property
     def has_noisy_heights(self) -> bool:
-        """Only the whole shows it: far more ascent than the heights span."""
+        """Only the whole shows it: far more ascent than the heights span, and no lasting climbs."""
         if len(self._heights_m) < 2 or not self._last:
             return False
         ascent_m, distance_km = self._last["ascent_m"] or 0, (self._last["distance_m"] or 0) / 1000
         least_m = max(_NOISE_M, _NOISE_M_PER_KM * distance_km, _NOISE_SPANS * self._span_m())
-        return ascent_m > least_m and self._span_m() < _NOISE_SPAN_M
+        return ascent_m > least_m and self._span_m() < _NOISE_SPAN_M and not self._has_hills()
+
+    def _has_hills(self) -> bool:
+        rises_m = np.diff(self._heights_m)
+        return bool(rises_m[1:] @ rises_m[:-1] > _NOISE_CORRELATION * (rises_m @ rises_m))
 
     def _span_m(self) -> float:
         low_m, *_, high_m = statistics.quantiles(self._heights_m, n=20, method="inclusive")

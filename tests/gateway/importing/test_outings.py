@@ -1,6 +1,7 @@
 """Which hikes `import` finds in files: none dropped, doubled or invented."""
 
 import math
+import random
 import time
 from datetime import datetime, timedelta
 
@@ -214,6 +215,22 @@ class TestDistanceAndHeight:
         take(a_gpx=gpx_of(track(level)), b_gpx=gpx_of(track(way((12, WALK), start_s=DAY_S))))
         assert data.errors.count("its heights are noisy") == 1
         assert [hike.doubt for hike in stored(data)] == ["noisy_heights", None]
+
+    @pytest.mark.parametrize("lasts_s", [30, 120])
+    def test_a_receivers_slow_error_of_height_is_doubted(self, data, take, lasts_s):
+        dice, error_m, level = random.Random(lasts_s), 0.0, []
+        kept = math.exp(-5 / lasts_s)
+        for second, along_m, _ in way((70, WALK), every_s=5):
+            error_m = kept * error_m + dice.gauss(0, 9 * math.sqrt(1 - kept**2))
+            level.append((second, along_m, 30 + error_m))
+        take(a_gpx=gpx_of(track(level)))
+        assert [hike.doubt for hike in stored(data)] == ["noisy_heights"]
+
+    def test_repeats_of_a_small_hill_are_believed(self, data, take):
+        repeats = [(s, m, 30 + abs(s % 480 - 240) / 6) for s, m, _ in way((40, WALK))]
+        take(a_gpx=gpx_of(track(repeats)))
+        (hike,) = stored(data)
+        assert (hike.doubt, hike.summary["ascent_m"]) == (None, pytest.approx(200, rel=0.2))
 
 
 class TestDates:

@@ -61,7 +61,8 @@ def test_a_day_of_eleven_hours_is_demanding_even_with_nothing_to_compare(day):
 
 
 def test_a_day_is_set_against_the_biggest_hike_of_the_last_half_year(run, day):
-    for up_m, along_m, days_later in ((500, 5000, -400), (200, 3000, 0), (60, 1500, 30)):
+    # One slope and one speed, so that twice the way takes twice the time whichever hike is asked.
+    for up_m, along_m, days_later in ((500, 7500, -400), (200, 3000, 0), (100, 1500, 30)):
         run("import", there_and_back(up_m, along_m, days_later))
     twice = day(there_and_back(400, 6000))
     assert twice["against_biggest"] == approx(dict.fromkeys(twice["against_biggest"], 2), rel=0.1)

@@ -79,7 +79,7 @@ def fitness_on(day: float, hikes: Iterable[Dated], wearer: Wearer) -> Fitness | 
         return "hard" if near else "hikes"
     shares = shares_on(day, [(one.day, shown.weight) for one, shown in counted])
     parts = [
-        (share, abs(one.day - day) - abs(near[0].day - day), shown)
+        (share, one.further_days, shown)
         for share, (one, shown) in zip(shares, counted, strict=True)
         if share
     ]

@@ -13,6 +13,7 @@ _ASSUMED_HIKES = 4  # what an assumed scatter weighs against the wearer's own
 
 class Near(NamedTuple):
     weight: float
+    further_days: float  # from the day, than the nearest hike
     day: float
     evidence: Evidence
 
@@ -22,7 +23,7 @@ def nearest(day: float, hikes: Iterable[Dated]) -> list[Near]:
     found = sorted(hikes, key=lambda hike: abs(hike.day - day))[:MOST_HIKES]
     further = (abs(hike.day - day) - abs(found[0].day - day) for hike in found)
     return [
-        Near(math.exp(-days / _MEMORY_DAYS), *hike)
+        Near(math.exp(-days / _MEMORY_DAYS), days, *hike)
         for days, hike in zip(further, found, strict=True)
     ]
 

@@ -15,7 +15,6 @@ from dsp import body
 from dsp.calibration.calibrate import calibrate
 from dsp.calibration.trial import aligned
 from dsp.estimate import costs
-from dsp.estimate.costs import standing
 from dsp.estimate.demand import DemandStage
 from dsp.estimate.fitted import FITTED
 from dsp.models.niizeki import Niizeki
@@ -168,7 +167,7 @@ def report_heavy(people, constants):
         for person in people:
             if ((bmi := body.bmi(person.wearer)) > 30) == is_heavy:
                 ours, measured = judged(person, constants)[0].mean(), person.measured.mean()
-                rows.append((ours / measured - 1, ours - measured, standing(bmi)))
+                rows.append((ours / measured - 1, ours - measured, costs.standing(bmi)))
         print(
             "| {} | {} | {:+.0%} | {:+.1f} | {:.1f} |".format(title, len(rows), *np.median(rows, 0))
         )
